@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,10 +22,14 @@ _LARGEST_POWER = 25.0
 _WIDEST = 300.0
 """A standard error on a free coordinate beyond which the objective counts as flat."""
 
+_PRECISION = 1e-6
+"""The search does not tell apart values of the objective that are closer than this."""
+
 _ROUNDS = ((10, 12), (25, 6), (60, 3), (400, 1))
 """Newton steps, and how many of the best climbs take them, after a few steps from every start."""
 
 _DRAG = (1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0)
+_PROBE = (1.0, 2.0)
 
 
 @dataclass(frozen=True)
@@ -102,16 +106,20 @@ def _best(objective: Objective, climb: Climb, count: int) -> Climb:
     return Climb(climb.points[:, kept], climb.values[kept], climb.axes[kept])
 
 
-def _beyond(objective: Objective, climb: Climb, size: int) -> np.ndarray:
-    """Drag each of the first `size` coordinates far each way, and return the best point met.
-
-    This crosses the dip that can lie between a local maximum and a ridge or a spike.
-    """
-    pulled, signs = np.repeat(np.arange(size), 2), np.tile([1.0, -1.0], size)
-    columns, best, top = np.arange(2 * size), climb.points, climb.values[0]
-    points, axes = np.repeat(best, 2 * size, axis=1), np.repeat(climb.axes, 2 * size, axis=0)
+def _drag(
+    objective: Objective,
+    climb: Climb,
+    chosen: np.ndarray,
+    distances: Sequence[float],
+    steps: int,
+    tolerance: float,
+) -> Iterator[Climb]:
+    """Pull each chosen coordinate each way by growing distances, while the others follow."""
+    pulled, signs = np.repeat(chosen, 2), np.tile([1.0, -1.0], len(chosen))
+    columns = np.arange(len(pulled))
+    points, axes = climb.points[:, 0 * columns], climb.axes[0 * columns]
     before = points
-    for distance in _DRAG:
+    for distance in distances:
         goal = climb.points[pulled, 0] + signs * distance
 
         def dragged(x: np.ndarray, goal: np.ndarray = goal) -> np.ndarray:
@@ -119,12 +127,35 @@ def _beyond(objective: Objective, climb: Climb, size: int) -> np.ndarray:
 
         guesses = points[..., None] + (points - before)[..., None] * [0.0, 0.4, 1.0]
         guesses[pulled, columns] = goal[:, None]
-        chosen = np.nan_to_num(dragged(guesses), nan=-np.inf).argmax(1)
-        moved = maximise(dragged, guesses[:, columns, chosen], 5, 0.01, axes)
+        best = np.nan_to_num(dragged(guesses), nan=-np.inf).argmax(1)
+        moved = maximise(dragged, guesses[:, columns, best], steps, tolerance, axes)
         before, points, axes = points, moved.points, moved.axes
+        yield moved
+
+
+def _beyond(objective: Objective, climb: Climb, size: int) -> np.ndarray:
+    """Drag each of the first `size` coordinates far each way, and return the best point met.
+
+    This crosses the dip that can lie between a local maximum and a ridge or a spike.
+    """
+    best, top = climb.points, climb.values[0]
+    for moved in _drag(objective, climb, np.arange(size), _DRAG, 5, 0.01):
         if moved.values.max() > top:
-            best, top = points[:, [moved.values.argmax()]], moved.values.max()
+            best, top = moved.points[:, [moved.values.argmax()]], moved.values.max()
     return best
+
+
+def _falls_away(objective: Objective, climb: Climb, errors: np.ndarray) -> bool:
+    """Say whether the profile of each loosely held coordinate falls on both sides.
+
+    On a flat ridge the curvature, taken over a tiny step, is rounding noise of either sign. A
+    fall over a long step cannot be mistaken for that noise.
+    """
+    loose = np.flatnonzero(errors > _PROBE[-1])
+    if not loose.size:
+        return True
+    *_, moved = _drag(objective, climb, loose, _PROBE, 30, 1e-8)
+    return bool(moved.values.max() < climb.values[0] - _PRECISION)
 
 
 def _judge(target: Target, objective: Objective, climb: Climb) -> Optimum:
@@ -139,8 +170,9 @@ def _judge(target: Target, objective: Objective, climb: Climb) -> Optimum:
         scaled = climb.axes[0] @ turn / np.sqrt(np.abs(bends) + 1e-300)
         covariance = scaled @ scaled.T
         errors = np.sqrt(covariance.diagonal())
-        level = ((gradient @ turn) ** 2 / np.abs(bends)).sum() < 1e-6
-        if bends[0] > 0 and level and errors.max() < _WIDEST and not held:
+        level = ((gradient @ turn) ** 2 / np.abs(bends)).sum() < _PRECISION
+        curved = bends[0] > 0 and errors.max() < _WIDEST
+        if curved and level and not held and _falls_away(objective, climb, errors):
             return Optimum(position, value, covariance, {})
         loose = (
             (errors > max(10.0, 0.03 * errors.max()))

@@ -41,6 +41,14 @@ def test_best_fits(row):
         assert exact == pytest.approx(ml.loglik, abs=0.1)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_flat_ridge_is_no_maximum_whatever_the_rounding(seed):
+    times = lb.load_dataset("windshield_service").lower
+    times = times * (1 + 1e-12 * np.random.default_rng(seed).standard_normal(times.size))
+    with pytest.warns(lb.FitWarning, match="no maximum"):
+        assert lb.fit_classical(times, "BP").se.isna().all()
+
+
 def test_weibull_matches_survreg():
     ml = lb.fit_classical(FANS, "weibull")
     np.testing.assert_allclose(
