@@ -6,7 +6,7 @@ rank of the truth among its draws is uniform, for every parameter and for the lo
 
 import numpy as np
 import pandas as pd
-from measuring import FIVE, main
+from measuring import FIVE, main, replications
 from scipy import stats
 
 import lifetime_bayes as lb
@@ -25,12 +25,12 @@ def observe(lifetimes, rng):
     )
 
 
-def ranks(name, replications, sampler, units=30, **options):
+def ranks(name, size, sampler, units=30, **options):
     """Return the truth's rank, from 0 to 1, in each replication, and whether its fit was ok."""
     family, rng, rows = lb.family(name), np.random.default_rng(2026), []
     priors = dict.fromkeys(family.parameters, lb.priors.LogNormal(0.3, _SPREAD))
     priors |= {"phi": lb.priors.Uniform(-2, 0.9)} if "phi" in priors else {}
-    for _ in range(replications):
+    for _ in range(size):
         truth = {
             key: rng.uniform(-2, 0.9) if key == "phi" else rng.lognormal(0.3, _SPREAD)
             for key in priors
@@ -51,26 +51,26 @@ def uniformity(table):
     return pd.concat([values, folded], axis=1).apply(lambda x: stats.kstest(x, "uniform").pvalue)
 
 
-def _report(sampler, replications):
+def _report(sampler, size):
     for name in FIVE:
-        table = ranks(name, replications, sampler)
+        table = ranks(name, size, sampler)
         p = uniformity(table)
         covered = table.drop(columns="ok").stack().between(0.025, 0.975).mean()
         print(
-            f"{name}: {table.ok.sum()} of {replications} ok, 95% intervals cover {covered:.1%}, "
+            f"{name}: {table.ok.sum()} of {size} ok, 95% intervals cover {covered:.1%}, "
             f"smallest of {len(p)} p-values {p.min():.3f} ({p.idxmin()})",
             flush=True,
         )
 
 
 def smc():
-    """400 replications of each family."""
-    _report("smc", 400)
+    """1,200 replications of each family."""
+    _report("smc", replications(1200))
 
 
 def nuts():
     """100 replications of each family."""
-    _report("nuts", 100)
+    _report("nuts", replications(100))
 
 
 if __name__ == "__main__":

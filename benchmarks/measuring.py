@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import os
 import sys
 import time
 import warnings
@@ -20,6 +21,11 @@ def typical(function, repeats=5):
     """Return the median wall time of a call that has been made before."""
     function()
     return np.median([timed(function)[0] for _ in range(repeats)])
+
+
+def replications(usual):
+    """Return the number in the environment's REPLICATIONS, or else the usual one."""
+    return int(os.environ.get("REPLICATIONS", usual))
 
 
 def geometric_mean(values):

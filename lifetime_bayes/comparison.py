@@ -12,7 +12,7 @@ import pandas as pd
 from .bayes import fitting
 from .bayes.diagnostics import FitWarning
 from .bayes.losses import Losses, as_losses
-from .bayes.marginals import Priors
+from .bayes.resolving import Priors
 from .bayes.result import Fit
 from .bayes.smc import SamplingError
 from .bayes.summary import Summary
@@ -98,8 +98,10 @@ def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, s
 def _priors_by_family(priors: Any, families: Mapping[str, Family]) -> dict[str, Priors]:
     if priors is None or priors == "paper":
         return {name: priors if x.paper_priors else None for name, x in families.items()}
+    if priors == "independent":
+        return dict.fromkeys(families, priors)
     if not isinstance(priors, Mapping):
-        raise ValueError("priors must be None, 'paper' or a dictionary of priors by family.")
+        raise ValueError("priors must be None, 'paper', 'independent' or a dictionary by family.")
     chosen: dict[str, Priors] = dict.fromkeys(families)
     for key, value in priors.items():
         if (name := key if key in families else as_family(key).name) not in families:
@@ -167,7 +169,7 @@ def compare(
             row: dict[str, Any] = {"parameters": len(target.names), "ok": False}
             notes = []
             try:
-                ml = classical[name] = ClassicalFit(target.with_default_priors(), "ml")
+                ml = classical[name] = ClassicalFit(target.for_search(), "ml")
                 row |= {**ml.gof(), "at_boundary": ml.at_boundary}
                 fault = "unbounded likelihood" if ml.unbounded else "no ML maximum"
                 notes += [f"{fault} ({', '.join(ml.runaway)})"] * ml.at_boundary

@@ -11,7 +11,7 @@ import numpy as np
 from .data import DataError, LifetimeData
 from .distributions.backend import Array
 from .distributions.family import Family
-from .distributions.parameters import POSITIVE, Parameter, Point
+from .distributions.parameters import POSITIVE, REAL, Parameter, Point
 from .distributions.steps import shift
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 PREDICTOR, GROUP_SD = "linear_predictor", "group_sd"
 EFFECTS = {"aft": "accelerated failure time", "ph": "proportional hazards"}
-_REAL = Parameter(-math.inf)
 
 
 def as_conditions(at: Any) -> tuple[pd.DataFrame, bool]:
@@ -42,6 +41,10 @@ class Design:
     terms : tuple of str
     centre, spread : ndarray
         The mean and standard deviation of each term over the units.
+    conditions : ndarray
+        The distinct rows of the scaled terms.
+    related : list
+        For each term, the indices of the earlier ones that use one of its covariates.
     coefficients, standard_effects : tuple of str
         The names under which a `Point` holds the coefficients, and the groups' effects in units
         of their standard deviation.
@@ -67,6 +70,8 @@ class Design:
         self.centre = np.average(values, axis=0, weights=count)
         self.spread = np.sqrt(np.average((values - self.centre) ** 2, axis=0, weights=count))
         self._refuse_collinear(values)
+        self.conditions = (np.unique(values, axis=0) - self.centre) / self.spread
+        self.related = self._terms.related
         self.coefficients = tuple(f"coef[{term}]" for term in self.terms)
         scales = zip(self.coefficients, self.spread, strict=True)
         self.domains = {name: Parameter(-math.inf, scale=float(1 / sd)) for name, sd in scales}
@@ -79,7 +84,7 @@ class Design:
             self.levels = pd.Index(pd.factorize(table[group], sort=True)[1].tolist())
             self.domains[GROUP_SD] = POSITIVE
         self.standard_effects = tuple(f"group_effect[{level}]" for level in self.levels)
-        self.domains |= dict.fromkeys(self.standard_effects, _REAL)
+        self.domains |= dict.fromkeys(self.standard_effects, REAL)
 
     def _refuse_collinear(self, values: np.ndarray) -> None:
         for index, term in enumerate(self.terms):
@@ -99,7 +104,7 @@ class Design:
             steps = (shift("time", {PREDICTOR: -1}), *family.steps)
         else:
             steps = (*family.steps, shift("hazard", PREDICTOR))
-        return Family(family.name, steps, (*family._domains, (PREDICTOR, _REAL)))
+        return Family(family.name, steps, (*family._domains, (PREDICTOR, REAL)))
 
     def rows(self, table: pd.DataFrame) -> np.ndarray:
         """Return the scaled terms and then any group's index (-1 if none is given), by column."""
@@ -134,4 +139,4 @@ class Design:
             if new_group is not None:
                 effects = np.where(rows[-1] < 0, new_group, effects)
             predictor = predictor + point.value(GROUP_SD) * effects
-        return point.extended(PREDICTOR, _REAL, predictor)
+        return point.extended(PREDICTOR, REAL, predictor)

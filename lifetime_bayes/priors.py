@@ -8,7 +8,16 @@ Examples
 >>> priors = {"k": lb.priors.Gamma(3, 1), "scale": lb.priors.Reciprocal(10, 1e5)}
 """
 
-from .bayes.priors import Gamma, LogNormal, Normal, Prior, Reciprocal, Uniform
+from .bayes.priors import Beta, Gamma, LogNormal, Normal, Prior, Reciprocal, Uniform
 from .classical.elicitation import matched_to_ml
 
-__all__ = ["Gamma", "LogNormal", "Normal", "Prior", "Reciprocal", "Uniform", "matched_to_ml"]
+__all__ = [
+    "Beta",
+    "Gamma",
+    "LogNormal",
+    "Normal",
+    "Prior",
+    "Reciprocal",
+    "Uniform",
+    "matched_to_ml",
+]

@@ -16,7 +16,7 @@ from ._version import __version__
 from .bayes.estimation import estimates
 from .bayes.losses import SELF, Losses
 from .bayes.result import Fit
-from .bayes.summary import number
+from .bayes.summary import CAUTIONS, number
 from .files import PathLike, write_atomically
 from .plots.fit_quality import has_points
 
@@ -26,6 +26,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; marg
 h2 { margin-top: 2rem; font-size: 1.2rem }
 .verdict { padding: .2rem 1rem; border-left: 6px solid #009e73; background: #eef8f4 }
 .verdict.bad { border-color: #d55e00; background: #fdf0e8 }
+.verdict.doubt { border-color: #e69f00; background: #fdf6e3; margin: .6rem 0 }
 .wide { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
@@ -98,7 +99,12 @@ def _verdict(fit: Fit) -> str:
         headline = "Do not use these estimates: the fit failed its checks."
     details = _items([*checks.problems, *checks.notes])
     kind = "verdict" if checks.ok else "verdict bad"
-    return f'<div class="{kind}"><p><strong>{headline}</strong></p>{details}</div>'
+    verdict = f'<div class="{kind}"><p><strong>{headline}</strong></p>{details}</div>'
+    if not fit.cautions:
+        return verdict
+    heading = "<p><strong>Read these figures with caution.</strong></p>"
+    cautions = f'<div class="verdict doubt">{heading}{_items(fit.cautions)}</div>'
+    return cautions + verdict if checks.ok else verdict + cautions
 
 
 def write_report(fit: Fit, path: PathLike, losses: Losses, prob: float, at: Any) -> None:
@@ -109,6 +115,7 @@ def write_report(fit: Fit, path: PathLike, losses: Losses, prob: float, at: Any)
     facts = "".join(
         f"<tr><th>{escape(label)}</th><td>{'<br>'.join(map(escape, texts))}</td></tr>"
         for label, texts in summary.facts.items()
+        if label != CAUTIONS
     )
     shown = {"at": at, "prob": prob}
     curves = [
@@ -130,7 +137,7 @@ def write_report(fit: Fit, path: PathLike, losses: Losses, prob: float, at: Any)
     sections = {
         "Data and model": f'<div class="wide"><table class="facts">{facts}</table></div>',
         f"Life{unit}, with {100 * prob:g}% HPD intervals": _table(_lives(fit, at, prob)),
-        summary.caption: _table(summary.table) + posteriors,
+        summary.caption: _table(summary.shown) + posteriors,
         "How well it fits": f'<div class="plots">{"".join(curves)}</div>',
         "Convergence": _table(fit.diagnostics.table) + chains,
     }

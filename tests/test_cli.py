@@ -46,6 +46,18 @@ def test_file_with_priors_and_losses_as_json(run, tmp_path, quick_fit):
     assert result["estimates"] == fit.estimates(lb.LINEX(0.1)).to_dict("index")
 
 
+def test_a_prior_on_survival_and_cautions(run, tmp_path):
+    path = tmp_path / "pumps.csv"
+    path.write_text("time,event,count\n420,1,1\n760,1,1\n1000,0,40\n")
+    options = ["--prior", "survival[1000]=Beta(19,1)", "--prior", "independent", *QUICK]
+    status, out, _ = run("fit", path, "--family", "weibull", *options)
+    assert status == 0
+    assert out.index("too few to learn") < out.index("k: LogNormal(0, 1.5)")
+    assert "survival[1000] is Beta(19, 1)" in out
+    result = json.loads(run("fit", path, "--family", "weibull", *options, "--json")[1])
+    assert "too few to learn" in result["cautions"][0]
+
+
 def test_fit_that_is_not_ok_has_its_own_status(run):
     status, out, err = run("fit", "aarset", "--family", "weibull", "--draws", "30", *QUICK)
     assert (status, "NOT OK" in out, "more draws" in err) == (3, True, True)
@@ -145,8 +157,8 @@ def test_columns_of_a_formula_need_no_other_flag(run, lives, quick_fit):
     data = lb.LifetimeData([*TIMES[:5], 100], [1, 1, 1, 1, 1, 0], covariates=volts)
     priors = {"coef": lb.priors.Normal(0, 3)}
     fit = quick_fit(data, "weibull", priors, formula="log(volts)", effect="ph")
-    means = {name: row["SELF"] for name, row in json.loads(out)["estimates"].items()}
-    assert means == fit.estimates().SELF.to_dict()
+    ends = {name: row["hpd_upper"] for name, row in json.loads(out)["estimates"].items()}
+    assert ends == fit.estimates().hpd_upper.to_dict()
 
 
 def test_compare_writes_its_table(run, lives):

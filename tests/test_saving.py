@@ -51,6 +51,13 @@ def test_composed_family_and_scheme(quick_fit, tmp_path):
     assert az.loo(opened).elpd == az.loo(fit.idata).elpd
 
 
+@pytest.mark.parametrize("priors", [None, "independent", {"survival[4]": lb.priors.Beta(3, 2)}])
+def test_priors_are_kept(quick_fit, tmp_path, priors):
+    fit = quick_fit(MIXED, "weibull", priors)
+    fit.save(tmp_path / "fit.nc")
+    assert_same(lb.load(tmp_path / "fit.nc"), fit)
+
+
 def test_regression_in_another_process(quick_fit, tmp_path):
     path, at = tmp_path / "fit.nc", {"load/kN": 2.5, "site": "n"}
     fit = quick_fit(MIXED, "weibull", formula="log(`load/kN`) + site")
@@ -112,7 +119,7 @@ def test_other_files_are_refused(tmp_path):
     with pytest.raises(lb.FileFormatError, match="damaged"):
         lb.load(path)
     with h5py.File(path, "r+") as file:
-        file.attrs["lifetime_bayes_format"] = 2
+        file.attrs["lifetime_bayes_format"] = 99
     with pytest.raises(lb.FileFormatError, match="Upgrade"):
         lb.load(path)
 

@@ -151,6 +151,14 @@ def test_checkpoint_of_format_1_still_resumes(tmp_path, monkeypatch):
     assert (small_study(1, checkpoint=path).summary().used == 1).all()
 
 
+def test_checkpoint_of_format_1_goes_on_under_its_own_priors(tmp_path):
+    path = tmp_path / "study.jsonl"
+    path.write_bytes((Path(__file__).parent / "saved" / "checkpoint_1.jsonl").read_bytes())
+    resumed = small_study(2, checkpoint=path).dataset.isel(replication=1)
+    assert resumed.identical(small_study(2, priors="independent").dataset.isel(replication=1))
+    assert not resumed.equals(small_study(2).dataset.isel(replication=1))
+
+
 def test_other_checkpoints_are_refused(tmp_path):
     path = tmp_path / "study.jsonl"
     small_study(1, checkpoint=path)

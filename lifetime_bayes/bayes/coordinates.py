@@ -16,7 +16,7 @@ one whatever the weights, and its Jacobian is accounted for: prior and posterior
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +24,10 @@ import numpy as np
 
 from ..distributions.backend import Array, Math, quietly
 from ..distributions.parameters import Point
-from .marginals import confine, release
+from .carriers import Carrier
+from .levels import LevelMarginal
+from .marginals import Marginal, confine, release
+from .stated import Figure, StatedMarginal
 from .target import Target
 
 _LOGISTIC_SD = math.pi / math.sqrt(3)
@@ -44,22 +47,81 @@ def straightened(target: Target) -> int:
     return len(target.names) - len(target.standard_effects)
 
 
-def _walk(
-    target: Target, point: Point, anchor: Array, done: list[Array]
-) -> Iterator[tuple[int, _Features]]:
-    """Yield each parameter's features, given that `point` and `done` hold the inner ones."""
-    m, count = point.m, straightened(target)
+def _is_simple(target: Target) -> bool:
+    return target.family_size <= 2 and target.family.scalable and not target.family.defective
+
+
+def _stand_in(target: Target, anchor: Array) -> Figure | None:
+    """Return a figure to map in place of the scale, if the prior and the data both fix one."""
+    for marginal in target.marginals:
+        if isinstance(marginal, StatedMarginal):
+            return marginal.figure
+        if isinstance(marginal, LevelMarginal) and _is_simple(target) and not target.design:
+            quick = not any(step.iterative for step in target.family.steps)
+            return Figure(marginal.carrier, "", False, anchor) if quick else None
+    return None
+
+
+def _walls(marginal: Marginal) -> list[float | None]:
+    return (marginal.own if isinstance(marginal, StatedMarginal) else marginal).finite_walls
+
+
+def _bounded(done: Iterable[Array], m: Math) -> list[Array]:
+    return [y / m.sqrt(y * y + 16.0) for y in done]
+
+
+def _inner(point: Point, done: Mapping[str, Array]) -> _Features:
+    """Return the features that come from the coordinates already placed."""
+    location = [*map(point.free, done), *(point.m.sqrt(y * y + 9.0) for y in done.values())]
+    return _Features(location, _bounded(done.values(), point.m))
+
+
+def _along_the_chain(
+    target: Target, point: Point, anchor: Array, done: Mapping[str, Array]
+) -> Iterator[tuple[str, _Features]]:
+    """Place a family's parameters in the order of its steps, each given the curve so far."""
     for step, curve in target.family.stages(point, anchor):
-        while len(done) < count and target.names[len(done)] in step.names:
-            location = [point.free(name) for name in target.names[: len(done)]]
-            location += [m.sqrt(y * y + 9.0) for y in done]
+        while len(done) < target.family_size and target.names[len(done)] in step.names:
+            features = _inner(point, done)
             if done and curve.link != "time":
-                location += [curve.value, curve.log_slope + 0.0 * done[0]]
-            yield len(done), _Features(location, [y / m.sqrt(y * y + 16.0) for y in done])
+                first = next(iter(done.values()))
+                features.location.extend([curve.value, curve.log_slope + 0.0 * first])
+            yield target.names[len(done)], features
         if len(done) == target.family_size:
             break
-    while len(done) < count:
-        yield len(done), _Features(list(done), [])
+
+
+def _scale_last(
+    target: Target, point: Point, scale: str, replaced: bool, done: Mapping[str, Array]
+) -> Iterator[tuple[str, _Features]]:
+    """Place the shapes, and then the scale, which lies beyond the data by about 1 / sharpness."""
+    for name in target.names[: target.family_size]:
+        if name != scale:
+            yield name, _inner(point, done)
+    features, m = _inner(point, done), point.m
+    for name, power in target.family.sharpness.terms:
+        if name in done and not replaced:
+            free = point.free(name) * power
+            features.location.extend(1 / (m.exp(free / x) + 0.01) for x in {1.0, abs(power)})
+            features.scale.extend([free, m.softplus(free + 2), m.softplus(free - 1)])
+    yield scale, features
+
+
+def _walk(
+    target: Target, point: Point, anchor: Array, done: Mapping[str, Array]
+) -> Iterator[tuple[str, _Features]]:
+    """Yield each parameter's features, given that `point` and `done` hold the earlier ones."""
+    family, m, carrier = target.family, point.m, Carrier.of(target.family)
+    replaced = _stand_in(target, anchor) is not None
+    if carrier and carrier.name in target.names and (replaced or _is_simple(target)):
+        yield from _scale_last(target, point, carrier.name, replaced, done)
+    else:
+        yield from _along_the_chain(target, point, anchor, done)
+    # An effect on log time is known to within 1 / sharpness; one on the hazard grows with it.
+    sharp = [family.sharpness.free(point)] * any(x in done for x in family.sharpness.names)
+    growing = [m.exp(x) for x in sharp if target.design and target.design.effect == "ph"]
+    for name in target.names[target.family_size : straightened(target)]:
+        yield name, _Features([*done.values(), *growing], sharp)
 
 
 def _combine(numbers: Iterator[Array], features: list[Array]) -> Array:
@@ -79,17 +141,21 @@ def place(target: Target, point: Point, y: Sequence[Array], numbers: Iterator[Ar
     `numbers` yields those of a `Coordinates`, as numbers or as PyTensor variables.
     """
     m: Math = point.m
-    done: list[Array] = []
-    log_jacobian = 0.0
-    for index, features in _walk(target, point, next(numbers), done):
-        walls = [None if x is None else next(numbers) for x in target.marginals[index].finite_walls]
+    done: dict[str, Array] = {}
+    log_jacobian, anchor = 0.0, next(numbers)
+    for name, features in _walk(target, point, anchor, done):
+        index = target.names.index(name)
+        walls = [None if x is None else next(numbers) for x in _walls(target.marginals[index])]
         location = _combine(numbers, features.location)
         log_scale = _combine(numbers, features.scale)
         scale = m.exp(log_scale)
         inside, log_slope = confine(m, y[index], *_standardised_walls(walls, location, scale))
-        point.set_free(target.names[index], location + scale * inside)
+        point.set_free(name, location + scale * inside)
         log_jacobian = log_jacobian + log_scale + log_slope
-        done.append(y[index])
+        done[name] = y[index]
+    if figure := _stand_in(target, anchor):
+        point.set_free(figure.carrier.name, figure.solve(point, point.free(figure.carrier.name)))
+        log_jacobian = log_jacobian - figure.log_rate(point)
     return log_jacobian
 
 
@@ -143,15 +209,18 @@ class Coordinates:
         """
         if weights is None:
             weights = np.full(positions.shape[1:], 1 / positions.shape[-1])
-        numbers: list[Any] = [target.likelihood.log_anchor]
-        done: list[Array] = []
-        log_jacobian = np.zeros(positions.shape[1:])
+        numbers: list[Any] = [np.float64(target.likelihood.log_anchor)]
+        done: dict[str, Array] = {}
+        log_jacobian, point = np.zeros(positions.shape[1:]), target.point(positions)
         with quietly():
-            for index, features in _walk(target, target.point(positions), numbers[0], done):
-                free, walls = positions[index], target.marginals[index].finite_walls
+            if figure := _stand_in(target, numbers[0]):
+                log_jacobian -= figure.log_rate(point)
+                point.set_free(figure.carrier.name, figure.read(point))
+            for name, features in _walk(target, point, numbers[0], done):
+                free, walls = point.free(name), _walls(target.marginals[target.names.index(name)])
                 numbers += [wall for wall in walls if wall is not None]
                 local = weights
-                for _ in range(2 if features.scale else 1):
+                for _ in range(3 if features.scale else 1):
                     slopes = _regress(features.location, free, local)
                     location = _combine(iter(slopes), features.location)
                     log_slopes = _fit_scale(features.scale, free - location, weights)
@@ -161,9 +230,10 @@ class Coordinates:
                     local = local / local.sum(-1, keepdims=True)
                 numbers += slopes + log_slopes
                 bounds = _standardised_walls(walls, location, scale)
-                done.append(release((free - location) / scale, *bounds))
-                log_jacobian += log_scale + confine(target.point().m, done[-1], *bounds)[1]
-        return cls(target, tuple(numbers)), np.array([*done, *positions[len(done) :]]), log_jacobian
+                done[name] = release((free - location) / scale, *bounds)
+                log_jacobian += log_scale + confine(point.m, done[name], *bounds)[1]
+        y = [done.get(name, x) for name, x in zip(target.names, positions, strict=True)]
+        return cls(target, tuple(numbers)), np.array(y), log_jacobian
 
     def positions(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Map coordinates to positions, and return the log Jacobian too."""

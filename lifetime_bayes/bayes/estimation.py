@@ -13,8 +13,10 @@ import pandas as pd
 from ..distributions.backend import quietly
 from .diagnostics import arviz_stats, held_to_scatter
 from .losses import LINEX, SELF, Entropy, Loss, Losses, as_losses
+from .summary import number
 
 MAX_PARETO_K = 0.7
+REMOTE = "is left to a remote tail"
 _HANDFUL = 20
 _LEAST_DRAWS = 25
 
@@ -81,21 +83,28 @@ def _row(quantity: Quantity, losses: list[Loss], prob: float) -> dict[str, Any]:
             f"infinite in {100 * infinite:.3g}% of the draws, so there is no finite posterior "
             "mean; report quantiles of the draws (for a mean life: the median or restricted mean)"
         )
+    median = f"use the median, {number(np.median(draws))}"
+    if remote := [column for column in [*map(str, losses), "sd"] if missing.get(column) == REMOTE]:
+        notes.append(
+            f"{median}: the data leave {' and '.join(remote)} to a remote tail, beyond every draw"
+        )
     for loss in losses:
         if isinstance(loss, Entropy) and (draws < 0).any():
             missing.setdefault(str(loss), "is undefined: the quantity can be negative")
         if str(loss) in missing:
-            notes.append(f"{loss} {missing[str(loss)]}")
+            notes += [f"{loss} {missing[str(loss)]}"] * (str(loss) not in remote)
             continue
         row[str(loss)], errors = loss.estimate(draws)
         if np.isfinite(errors).all() and math.isfinite(row[str(loss)]):
             row[f"mcse {loss}"] = monte_carlo_error(errors)
             if varies and (thin := thinness(loss, draws)):
+                if isinstance(loss, SELF) and " rests " in thin and not remote:
+                    thin += f", so {median}"
                 notes.append(
                     thin + " (a delta nearer 0 may suit this unit)" * isinstance(loss, LINEX)
                 )
     if "sd" in missing:
-        notes.append(f"sd {missing['sd']}")
+        notes += [f"sd {missing['sd']}"] * ("sd" not in remote)
     elif not infinite:
         size = np.abs(draws).max()
         row["sd"] = float(size * (draws / size).std(ddof=1)) if varies else 0.0

@@ -4,21 +4,27 @@ Draws always have a finite average, so they cannot tell. If the prior has the me
 posterior. Otherwise it depends on the likelihood, which along a ridge may never fall: the
 parameter is then pushed far beyond the draws, the others follow by optimisation, and the mean is
 infinite if the integrand is still rising out there.
+
+A scale whose prior follows the shapes has no tail of its own to go by, so its ridge is always
+followed. With few failures its mean then proves to be carried by values beyond every draw.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from ..distributions.backend import NUMPY, Array, quietly
 from ..distributions.parameters import Parameter, Point
 from ..optimize import maximise
+from .estimation import REMOTE
+from .levels import LevelMarginal
 from .losses import SELF, Entropy, Loss
 from .marginals import confine, release
+from .stated import StatedMarginal
 from .target import Target
 
 type Summand = Callable[[np.ndarray], np.ndarray]
@@ -32,6 +38,9 @@ _ONWARD = np.array([24, 30, 38, 50, 70, 100, 140, 200, 280, 380, 500])
 
 _FAR_END = np.array([300.0, 301.0])
 _STARTS, _MOST_OTHERS = 4, 10
+
+_RISE = 5.0
+"""The log integrand at the farthest draws is about this much below that at the mode."""
 
 
 class _Tail:
@@ -58,9 +67,12 @@ class _Tail:
     def _place(self, u: np.ndarray, rest: np.ndarray) -> tuple[Point, np.ndarray]:
         """Return the point, and the log prior density of `u` there."""
         values: dict[str, Array] = {name: np.float64(x) for name, x in self.target.fixed.items()}
-        values[self.marginal.name] = self.value(u)
         pairs = zip(self.others, rest, strict=True)
         free = {m.name: confine(NUMPY, x, *m.finite_walls)[0] for m, x in pairs}
+        if self.support == Parameter(self.marginal.domain.lower, self.marginal.domain.upper):
+            free[self.marginal.name] = np.sinh(u) / self.marginal.domain.scale if self.real else u
+        else:
+            values[self.marginal.name] = self.value(u)
         point = Point(NUMPY, self.target.domains, values, free)
         slope = np.log(np.cosh(u)) if self.real else self.support.log_jacobian(NUMPY, u)
         slope = slope - self.marginal.domain.log_jacobian(NUMPY, point.free(self.marginal.name))
@@ -75,25 +87,65 @@ class _Tail:
         shape = np.broadcast_shapes(u.shape, rest.shape[1:])
         return density + self.target.likelihood(self.target.family, point, shape)
 
+    def _outermost(self, direction: float) -> np.ndarray:
+        order = np.argsort(-direction * np.where(np.isfinite(self.u), self.u, np.median(self.u)))
+        return order[: _STARTS + 1]
+
+    def _follow(
+        self, direction: float, path: np.ndarray, paces: np.ndarray, tolerance: float
+    ) -> Iterator[float]:
+        """Yield the best log density along a path, on which the ridge is straight in `paces`."""
+        if not self.others:
+            yield from self.log_posterior(path, np.empty((0, 1)))
+            return
+        points, drift, axes = self.rest[:, self._outermost(direction)[:-1]], 0.0, None
+        for index, u in enumerate(path):
+            climb = maximise(partial(self.log_posterior, u), points + drift, 12, tolerance, axes)
+            if 0 < index < len(path) - 1:
+                behind, ahead = np.diff(paces[index - 1 : index + 2])
+                drift = (climb.points - points) * ahead / behind
+            points, axes = climb.points, climb.axes
+            yield climb.values.max()
+
+    def scan(self, direction: float) -> tuple[np.ndarray, np.ndarray]:
+        """Follow a scale's ridge in doubling steps, until no moment could make up for it."""
+        middle = np.median(self.u)
+        first = abs(self.u[self._outermost(direction)[-1]] - middle) + 1e-12
+        farthest = math.asinh(_FAR_END[0]) if self.real else _FAR_END[0]
+        if isinstance(self.marginal, LevelMarginal) and not self.real:
+            farthest = min(farthest, 2 * self.marginal.prior.reach)
+        farthest = max(farthest, 2 * first)
+        distances = np.geomspace(first, farthest, 2 + int(1.5 * math.log2(farthest / first)))
+        path, best = middle + direction * distances, []
+        for density in self._follow(direction, path, np.log(distances), 0.1):
+            best.append(density)
+            if not density > best[0] - 2 * farthest:
+                break
+        return path[: len(best)], np.array(best)
+
     def profile(self, direction: float, reach: float) -> tuple[np.ndarray, np.ndarray]:
         """Follow the ridge out from the farthest draws; return ``u`` and the best log density."""
-        order = np.argsort(-direction * np.where(np.isfinite(self.u), self.u, np.median(self.u)))
-        first = self.u[order[_STARTS]]
+        first = self.u[self._outermost(direction)[-1]]
         if math.isfinite(reach):
             path = first + direction * _PATH * max(1.0, (reach - direction * first) / _PATH[-1])
         else:
             path = first + direction * np.concatenate([_PATH, _ONWARD])
-        if not self.others:
-            return path, self.log_posterior(path, np.empty((0, 1)))
-        points, drift, axes = self.rest[:, order[:_STARTS]], 0.0, None
-        best: list[float] = []
-        for u, ahead in zip(path, np.append(path[1:], path[-1]), strict=True):
-            climb = maximise(partial(self.log_posterior, u), points + drift, 12, 1e-3, axes)
-            if best:
-                drift = (climb.points - points) * (ahead - u) / (u - path[len(best) - 1])
-            points, axes = climb.points, climb.axes
-            best.append(climb.values.max())
-        return path, np.array(best)
+        return path, np.array(list(self._follow(direction, path, path, 1e-3)))
+
+
+def _is_remote(tail: _Tail, scan: Callable, log_summand: Summand) -> bool:
+    """Say whether a scale's mean of ``exp(log_summand)`` comes from beyond the draws."""
+    for direction in (1.0, -1.0):
+        if np.diff(log_summand(tail.value(direction * _FAR_END)))[0] > 1e-9:
+            path, density = scan(direction)
+            integrand = density + log_summand(tail.value(path))
+            if (integrand > max(integrand[0], _bulk(tail, log_summand) + density[0]) + _RISE).any():
+                return True
+    return False
+
+
+def _bulk(tail: _Tail, log_summand: Summand) -> float:
+    return float(np.median(log_summand(tail.value(tail.u))))
 
 
 def _obstacle(tail: _Tail, log_summand: Summand) -> str | None:
@@ -133,5 +185,14 @@ def missing_estimates(
                 missing[str(loss)] = f"is undefined: {name} can be negative"
             else:
                 summands[str(loss)] = loss.log_summand
-        reasons = {column: _obstacle(tail, summand) for column, summand in summands.items()}
-    return missing | {column: reason for column, reason in reasons.items() if reason}
+        follows, scan = isinstance(tail.marginal, LevelMarginal | StatedMarginal), cache(tail.scan)
+        for column, summand in summands.items():
+            exponential = (np.abs(np.diff(summand(tail.value(_FAR_END * [[1], [-1]])))) > 1e3).any()
+            if exponential or not follows:
+                reason = _obstacle(tail, summand)
+            else:
+                # Where the mean is sound, the draws' spread describes the posterior well enough.
+                decisive = SELF().log_summand if column == "sd" else summand
+                reason = REMOTE if _is_remote(tail, scan, decisive) else None
+            missing |= {column: reason} if reason else {}
+    return missing

@@ -11,7 +11,7 @@ import numpy as np
 from ..distributions.family import Family
 from . import influence
 from .diagnostics import FitWarning
-from .marginals import Priors
+from .resolving import Priors
 from .result import Fit
 from .sampling import SAMPLERS, Settings, draw_sample
 from .target import Target, make_target
@@ -84,11 +84,13 @@ def fit(
         The lifetimes; a plain array is a complete sample.
     family : Family or str
         Such as ``lb.MOIPL``, ``"weibull"``, or the result of a generator.
-    priors : dict or "paper", optional
+    priors : dict, "paper" or "independent", optional
         By parameter, a prior from ``lb.priors`` or a number that fixes it. Those left out get
-        proper, weakly informative defaults. ``"paper"`` gives the kinds of prior that the
-        family's paper uses. In a regression, ``"coef"`` names all coefficients and
-        ``"coef[term]"`` one.
+        proper, weak defaults. A prior on ``"quantile[0.1]"`` or ``"survival[1000]"`` takes the
+        place of the scale's. In a regression, ``"coef"`` names all coefficients and
+        ``"coef[term]"`` one. ``"paper"`` gives the kinds of prior that the family's paper uses.
+        ``"independent"``, for all parameters or for one, gives plain priors centred on the
+        recorded times, which are weak only if most units failed.
     formula : str, optional
         Makes a regression on the data's covariates, as in ``"arrhenius(celsius) + supplier"``.
     effect : {"aft", "ph"}

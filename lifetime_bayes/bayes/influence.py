@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..distributions.backend import NUMPY, quietly
+from ..distributions.backend import quietly
 from .diagnostics import arviz_stats
 from .target import Target
 
@@ -29,16 +29,22 @@ def _power_scaling(positions: np.ndarray, log_density: np.ndarray) -> np.ndarray
     return np.array([float(sense(draws, *weights, *_POWERS)) for draws in positions])
 
 
+def log_strength(target: Target, positions: np.ndarray, count: int | None = None) -> np.ndarray:
+    """Return the log density of the first `count` priors, each in the terms that it was put in."""
+    point, nothing = target.point(positions), np.zeros(positions.shape[1:])
+    return sum((marginal.log_strength(point) for marginal in target.marginals[:count]), nothing)
+
+
 def _against_prior(target: Target, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each posterior's relative width, and whether it lies far in its prior's tail."""
-    prior = target.draw_reference(np.random.default_rng(0), (1, 4000))
-    after, before = (np.quantile(x, [0.25, 0.5, 0.75], (1, 2)) for x in (positions, prior))
+    draws = positions, target.draw_reference(np.random.default_rng(0), (1, 4000))
+    posterior, prior = (
+        np.array([marginal.as_stated(point) for marginal in target.marginals])
+        for point in map(target.point, draws)
+    )
+    after, before = (np.nanquantile(x, [0.25, 0.5, 0.75], (1, 2)) for x in (posterior, prior))
     below = (prior < after[1][:, None, None]).mean((1, 2))
     proper = np.array([marginal.prior.proper for marginal in target.marginals])
-    for index, marginal in enumerate(target.marginals):
-        if not (marginal.prior.logarithmic or marginal.on_free_coordinate):
-            for quartiles in (after, before):
-                quartiles[:, index] = marginal.domain.from_free(NUMPY, quartiles[:, index])
     width = np.ptp(after, 0) / np.ptp(before, 0)
     return width * proper, (np.minimum(below, 1 - below) < _FAR_TAIL) & proper
 
@@ -52,7 +58,7 @@ def _leaning(target: Target, index: int, draws: np.ndarray) -> float:
 def sensitivity(target: Target, positions: np.ndarray) -> pd.DataFrame:
     """Make the table of `Fit.sensitivity`."""
     with quietly():
-        prior = _power_scaling(positions, target.log_prior(positions))
+        prior = _power_scaling(positions, log_strength(target, positions))
         likelihood = _power_scaling(positions, target.log_likelihood(positions))
         width, far = _against_prior(target, positions)
     # Powers do not move a flat prior, and along a ridge they move a parameter that the data have
@@ -81,10 +87,8 @@ def remarks(row: pd.Series) -> list[str]:
 
 
 def data_remark(target: Target) -> str | None:
-    """Say what the data cannot tell at all."""
+    """Say if the failures show no spread at all."""
     data = target.data.merged()
-    if not data.n_failures:
-        return "No unit failed, so the data only rule out short lives; the priors decide the rest."
     if target.family_size > 1 and data.exact.any():
         time = data.lower[data.exact][0]
         if ((data.lower <= time) & (time <= data.upper)).all():

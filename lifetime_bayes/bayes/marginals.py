@@ -3,30 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from ..design import GROUP_SD, Design
 from ..distributions.backend import NUMPY, Array, Math, quietly
-from ..distributions.family import Family
 from ..distributions.links import log_probability_between
 from ..distributions.parameters import Parameter, Point
 from ..distributions.units import Unit
 from . import priors as kinds
 from .priors import Prior
-
-UNIT_SPREAD = 2.5
-"""Least spread of the default prior of a parameter that carries the unit of time."""
-
-COEFFICIENT_SPREAD = 2.5
-"""Spread of a coefficient's default prior, for one standard deviation of its term."""
-
-type Priors = Mapping[str, Prior | float] | str | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,21 +40,37 @@ class Default(kinds.Normal):
 
 @dataclass(frozen=True)
 class Marginal:
-    """The prior of one free parameter, given those that its unit depends on."""
+    """The prior of one free parameter, given its `parents`."""
 
     name: str
     domain: Parameter
     prior: Prior
     unit: Unit | None = None
 
+    def checked(self) -> Self:
+        """Refuse a prior that misses the domain, and cut an improper one down to it."""
+        lower, upper = self.support
+        if not lower < upper:
+            raise ValueError(
+                f"The prior {self.prior!r} has no mass where {self.name} lies, in {self.domain}. "
+                "Choose one that overlaps that range."
+            )
+        if self.prior.proper:
+            return self
+        return replace(self, prior=type(self.prior)(lower, upper))  # type: ignore[call-arg]
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        """The parameters that the prior depends on."""
+        return self.unit.names if self.unit else ()
+
     @property
     def on_free_coordinate(self) -> bool:
         """Whether the prior's working coordinate is the domain's free coordinate."""
         if isinstance(self.prior, Default):
             return True
-        if self.prior.logarithmic:
-            return self.domain.positive
-        return not (self.domain.has_lower or self.domain.has_upper) and self.domain.scale == 1
+        working, domain = self.prior.working, self.domain
+        return (working.lower, working.upper, 1) == (domain.lower, domain.upper, domain.scale)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -97,7 +102,7 @@ class Marginal:
         for side, (own, value) in enumerate(zip(self.prior.support, self.support, strict=True)):
             if value != own and not isinstance(self.prior, Default):
                 with quietly():
-                    w = np.log(value) if self.prior.logarithmic else np.float64(value)
+                    w = self.prior.working.to_free(NUMPY, np.float64(value))
                     ends[side] = float(self.prior.log_odds(w))
         return ends[0], ends[1]
 
@@ -118,16 +123,29 @@ class Marginal:
             numbers[0] = numbers[0] * self.unit.shape(point)
         if self.on_free_coordinate:
             return self.prior.log_kernel(m, free, *numbers)
-        value, jacobian = point.value(self.name), self.domain.log_jacobian(m, free)
-        if self.prior.logarithmic:
-            return self.prior.log_kernel(m, m.log(value), *numbers) - m.log(value) + jacobian
-        return self.prior.log_kernel(m, value, *numbers) + jacobian
+        w = self.prior.working.to_free(m, point.value(self.name))
+        jacobian = self.domain.log_jacobian(m, free) - self.prior.working.log_jacobian(m, w)
+        return self.prior.log_kernel(m, w, *numbers) + jacobian
 
     def log_density(self, point: Point) -> np.ndarray:
         """Return the log density of the free coordinate, on NumPy."""
         free, (lower, upper) = point.free(self.name), self.walls
         inside = (free > lower) & (free < upper)
         return np.where(inside, self.log_kernel(point) - self.log_constant, -np.inf)
+
+    def as_stated(self, point: Point) -> np.ndarray:
+        """Return the quantity that the prior was stated for, or its logarithm."""
+        logarithmic = self.prior.logarithmic or self.on_free_coordinate
+        return point.free(self.name) if logarithmic else point.value(self.name)
+
+    def log_strength(self, point: Point) -> np.ndarray:
+        """Return the log density as the prior was stated, without what its parents add."""
+        return self.log_density(point)
+
+    def start(self, point: Point, coefficients: Sequence[Array] | None = None) -> Array:
+        """Return a free coordinate that is central given the parents, on either back end."""
+        assert self.unit is not None
+        return (coefficients or self.prior.coefficients)[0] * self.unit.shape(point)
 
     def level(self, point: Point, logistic: Array) -> np.ndarray:
         """Turn standard logistic draws into draws of the free coordinate."""
@@ -137,7 +155,7 @@ class Marginal:
             w = w + self.prior.coefficients[0] * (self.unit.shape(point) - 1)
         if self.on_free_coordinate:
             return w
-        return self.domain.to_free(NUMPY, np.exp(w) if self.prior.logarithmic else w)
+        return self.domain.to_free(NUMPY, self.prior.working.from_free(NUMPY, w))
 
     def describe(self) -> str:
         """Say what the prior is, with any truncation."""
@@ -171,110 +189,3 @@ def release(x: Array, lower: Array | None, upper: Array | None) -> Array:
         return x
     low, high = -np.inf if lower is None else lower, np.inf if upper is None else upper
     return log_probability_between(NUMPY, low, x) - log_probability_between(NUMPY, x, high)
-
-
-def ordinary_prior(domain: Parameter, mu: float = 0.0, sigma: float | None = None) -> Prior:
-    """Return the default prior of a bounded, positive or real parameter."""
-    if domain.usual or (domain.has_lower and domain.has_upper):
-        return kinds.Uniform(*(domain.usual or (domain.lower, domain.upper)))
-    return (kinds.LogNormal if domain.positive else kinds.Normal)(mu, sigma or domain.spread)
-
-
-def default_prior(family: Family, name: str, log_time_scale: float, domain: Parameter) -> Prior:
-    """Return a parameter's default prior, for data whose mean log time is given."""
-    if name == GROUP_SD:
-        return kinds.Normal(0.0, 1.0)
-    if name not in family.domains:
-        return Default(
-            0.0, COEFFICIENT_SPREAD, f"Normal(0, {COEFFICIENT_SPREAD * domain.scale:.4g})"
-        )
-    unit = family.units.get(name)
-    if domain.usual or (domain.has_lower and domain.has_upper):
-        return ordinary_prior(domain)
-    mu = unit.number * log_time_scale if unit else 0.0
-    sigma = max(domain.spread, UNIT_SPREAD) if unit else domain.spread
-    if unit and unit.names:
-        powers = [
-            key if power == 1 else f"{key}^{power:g}"
-            for factor in unit.factors
-            for key, power in factor.terms
-        ]
-        centre = f"{mu * math.exp(sum(f.offset for f in unit.factors)):.4g} {' '.join(powers)}"
-    elif domain.positive or not (domain.has_lower or domain.has_upper):
-        return ordinary_prior(domain, mu, sigma)
-    else:
-        centre = f"{(-mu if domain.has_upper else mu) + 0.0:.4g}"
-    law = f"Normal({centre}, {sigma:g})"
-    if domain.has_lower:
-        law = f"Log{law}" if domain.positive else f"{domain.lower:g} + Log{law}"
-    elif domain.has_upper:
-        law = f"{domain.upper:g} - Log{law}"
-    return Default(mu, sigma, law)
-
-
-def join(family: Family, name: str, prior: Prior, domain: Parameter) -> Marginal:
-    """Join a prior to a parameter, refusing one that misses the domain."""
-    unit = family.units.get(name) if isinstance(prior, Default) else None
-    marginal = Marginal(name, domain, prior, unit if unit and unit.names else None)
-    lower, upper = marginal.support
-    if not lower < upper:
-        raise ValueError(
-            f"The prior {prior!r} has no mass where {family.name}'s {name} lies, "
-            f"in {marginal.domain}. Choose one that overlaps that range."
-        )
-    if not prior.proper:
-        marginal = replace(marginal, prior=type(prior)(lower, upper))  # type: ignore[call-arg]
-    return marginal
-
-
-def paper_priors(family: Family) -> dict[str, Prior]:
-    """Return the kinds of prior that a family's paper uses."""
-    if family.paper_priors is None:
-        raise ValueError(
-            f"{family.name} has no paper priors. Leave priors out for the defaults, "
-            "or give a dictionary of them."
-        )
-    return {name: getattr(kinds, kind)(*xs) for name, (kind, xs) in family.paper_priors.items()}
-
-
-def resolve(
-    family: Family, priors: Priors, log_time_scale: float, design: Design | None = None
-) -> dict[str, Prior | float]:
-    """Return a prior or a fixed value for every parameter, filling in the defaults."""
-    given: Mapping[str, Any]
-    if isinstance(priors, str) and priors == "paper":
-        given = paper_priors(family)
-    elif priors is None or isinstance(priors, Mapping):
-        given = priors or {}
-    else:
-        raise ValueError(
-            f"priors must be None, 'paper' or a dictionary by parameter name, not {priors!r}."
-        )
-    domains = family.domains
-    if design is not None:
-        domains = domains | design.domains
-        shared = dict.fromkeys(design.coefficients, given.get("coef"))
-        standard = dict.fromkeys(design.standard_effects, kinds.Normal(0.0, 1.0))
-        given = shared | {name: x for name, x in given.items() if name != "coef"} | standard
-        if unknown := [name for name in given if name not in domains]:
-            known = ", ".join(name for name in domains if name not in standard)
-            raise ValueError(f"The model has no parameter {unknown[0]}; it has {known}.")
-    else:
-        family.check_names(given)
-    resolved: dict[str, Prior | float] = {}
-    for name, domain in domains.items():
-        prior = given.get(name)
-        if prior is None:
-            resolved[name] = default_prior(family, name, log_time_scale, domain)
-        elif isinstance(prior, Prior):
-            resolved[name] = prior
-        elif not isinstance(prior, Real) or isinstance(prior, bool):
-            raise TypeError(
-                f"The prior for {name} must come from lb.priors, such as lb.priors.Gamma(3, 1), "
-                f"or be a number that fixes it; got {type(prior).__name__}."
-            )
-        elif domain.contains(prior):
-            resolved[name] = float(prior)
-        else:
-            raise ValueError(f"{name} must lie in {domain}, so it cannot be fixed at {prior}.")
-    return resolved

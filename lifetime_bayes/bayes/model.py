@@ -15,11 +15,18 @@ from ..distributions.family import Family
 from ..distributions.parameters import Parameter, Point
 from . import priors as kinds
 from .coordinates import straightened
-from .marginals import Marginal, Priors
-from .target import Target, make_target
+from .effects import EffectMarginal
+from .levels import LevelMarginal
+from .marginals import Marginal
+from .resolving import Priors
+from .stated import StatedMarginal
+from .target import Target, make_target, parents_first
 
-_NATIVE = (kinds.Gamma, kinds.LogNormal, kinds.Normal, kinds.Uniform)
+_NATIVE = (kinds.Beta, kinds.Gamma, kinds.LogNormal, kinds.Normal, kinds.Uniform)
 """Priors that PyMC has under the same names, with the same arguments."""
+
+_WIDEST_NATIVE = 2.5
+"""PyMC starts a lognormal at its mean, which for a wider one is too far out to start from."""
 
 
 def _custom_prior(
@@ -49,9 +56,8 @@ def _custom_prior(
             return domain.from_free(NUMPY, free)
 
     def middle(rv: Array, size: Array, *values: Array) -> Array:
-        if marginal.unit is not None:
-            centre = marginal.prior.coefficients[0] * marginal.unit.shape(point(PYTENSOR, values))
-            return domain.from_free(PYTENSOR, centre)
+        if marginal.parents or isinstance(marginal, LevelMarginal):
+            return domain.from_free(PYTENSOR, as_double(marginal.start(point(PYTENSOR, values))))
         if not marginal.prior.proper:
             return as_double(float(support.from_free(NUMPY, 0.0)))
         with quietly():
@@ -80,10 +86,39 @@ def add_prior(
     from ..distributions.backend_pytensor import as_double
 
     prior = marginal.prior
-    if type(prior) in _NATIVE and prior.proper and marginal.support == prior.support:
+    native = type(prior) in _NATIVE and prior.proper and marginal.support == prior.support
+    if native and not (isinstance(prior, kinds.LogNormal) and prior.sigma > _WIDEST_NATIVE):
         return getattr(pm, type(prior).__name__)(label, *map(as_double, vars(prior).values()))
-    parents = marginal.unit.names if marginal.unit else ()
-    return _custom_prior(label, marginal, domains, {name: known[name] for name in parents})
+    return _custom_prior(label, marginal, domains, {name: known[name] for name in marginal.parents})
+
+
+def _add_through_figure(label: str, prefix: str, marginal: StatedMarginal, point: Point) -> Array:
+    """Add the quantile or survival that has the prior, and the scale as a function of it."""
+    import pymc as pm
+
+    own = marginal.own
+    figure = add_prior(prefix + own.name, own, {own.name: own.domain}, {})
+    free = marginal.figure.solve(point, own.domain.to_free(point.m, figure))
+    return pm.Deterministic(label, marginal.domain.from_free(point.m, free))
+
+
+def _add_scaled(marginals: list[Marginal], point: Point) -> None:
+    """Add the coefficients that have normal priors, as one vector on the scale of their terms."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    from ..distributions.backend_pytensor import as_double
+
+    def numbers(m: Marginal) -> Any:
+        if isinstance(m, EffectMarginal):
+            return 0.0, m.prior.sigma * m.spread(point)
+        return np.divide(m.prior.coefficients, 1 if m.on_free_coordinate else m.domain.scale)
+
+    columns = zip(*map(numbers, marginals), strict=True)
+    vector = pm.Normal("scaled_coef", *(pt.stack(list(map(as_double, x))) for x in columns))
+    for marginal in parents_first(marginals):
+        centre = marginal.start(point) if isinstance(marginal, EffectMarginal) else 0.0
+        point.set_free(marginal.name, centre + vector[marginals.index(marginal)])
 
 
 def add_parameters(target: Target, prefix: str = "") -> Point:
@@ -103,20 +138,17 @@ def add_parameters(target: Target, prefix: str = "") -> Point:
         for m in target.marginals
         if m.name in getattr(design, "coefficients", ()) and isinstance(m.prior, kinds.Normal)
     ]
-    if scaled:
-        # On the users' scale, a sampler's first random step could overflow.
-        numbers = [
-            np.divide(m.prior.coefficients, 1 if m.on_free_coordinate else m.domain.scale)
-            for m in scaled
-        ]
-        vector = pm.Normal("scaled_coef", *np.transpose(numbers))
-        for index, marginal in enumerate(scaled):
-            point.set_free(marginal.name, vector[index])
-    for marginal in target.marginals[: straightened(target)]:
+    for marginal in parents_first(target.marginals[: straightened(target)]):
         if marginal not in scaled:
             label = prefix + marginal.name.replace("/", " over ")
-            values[marginal.name] = add_prior(label, marginal, domains, values)
+            if isinstance(marginal, StatedMarginal):
+                values[marginal.name] = _add_through_figure(label, prefix, marginal, point)
+            else:
+                values[marginal.name] = add_prior(label, marginal, domains, values)
             point.set_value(marginal.name, values[marginal.name])
+    if scaled:
+        # On the users' scale, a sampler's first random step could overflow.
+        _add_scaled(scaled, point)
     if design is not None:
         _report_regression(design, point)
     return point

@@ -10,9 +10,11 @@ import numpy as np
 from ..data import DataError, as_data
 from ..distributions.copulas import Copula
 from ..distributions.family import Family
-from .marginals import Marginal, Priors, ordinary_prior
+from .defaults import ordinary_prior
+from .marginals import Marginal
 from .model import add_parameters, add_prior
 from .priors import Prior
+from .resolving import Priors
 from .target import Target
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..data import LifetimeData
 from ..data.replication import Replicator
 from ..distributions.family import Family
-from .marginals import Priors
+from .resolving import Priors
 from .target import Target, make_target
 
 

@@ -6,19 +6,20 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import astuple, dataclass, fields
 from numbers import Real
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..distributions import incomplete_gamma, kernels
-from ..distributions.backend import NUMPY, Array, Math
+from ..distributions import incomplete_beta, incomplete_gamma, kernels
+from ..distributions.backend import NUMPY, Array, Math, quietly
+from ..distributions.parameters import POSITIVE, REAL, SHARE, Parameter
 
 
 @dataclass(frozen=True, repr=False)
 class Prior(ABC):
     """A prior for one parameter.
 
-    Each is written in a working coordinate ``w``: the parameter's value, or its logarithm.
+    Each is written in a working coordinate ``w``: the value, its logarithm or its logit.
     """
 
     logarithmic: ClassVar[bool]
@@ -49,18 +50,30 @@ class Prior(ABC):
         prob : float
             How sure you are of that range.
         """
-        floor = 0.0 if cls.logarithmic else -math.inf
-        if not floor < lower < upper < math.inf:
-            raise ValueError(f"A {cls.__name__} prior needs {floor:g} < lower < upper < inf.")
+        working = cls._working()
+        if not working.lower < lower < upper < working.upper:
+            raise ValueError(
+                f"A {cls.__name__} prior needs "
+                f"{working.lower:g} < lower < upper < {working.upper:g}."
+            )
         if not 0 < prob < 1:
             raise ValueError(f"prob must lie between 0 and 1, not {prob}.")
-        ends = (math.log(lower), math.log(upper)) if cls.logarithmic else (lower, upper)
-        return cls._matching(*ends, math.log((1 + prob) / (1 - prob)))
+        low, high = map(working.free_number, (lower, upper))
+        return cls._matching(low, high, math.log((1 + prob) / (1 - prob)))
+
+    @classmethod
+    def _working(cls) -> Parameter:
+        return POSITIVE if cls.logarithmic else REAL
+
+    @property
+    def working(self) -> Parameter:
+        """The domain whose free coordinate is ``w``."""
+        return self._working()
 
     @property
     def support(self) -> tuple[float, float]:
         """The range of values that the prior allows."""
-        return (0.0 if self.logarithmic else -math.inf), math.inf
+        return self.working.lower, self.working.upper
 
     @property
     def proper(self) -> bool:
@@ -190,6 +203,58 @@ class Gamma(Prior):
 
     def level(self, log_odds: Array) -> Array:
         return incomplete_gamma.gamma_inverse(NUMPY, log_odds, self.shape) - math.log(self.rate)
+
+
+@dataclass(frozen=True, repr=False)
+class Beta(Prior):
+    """Beta prior for a probability, with mean ``alpha / (alpha + beta)``.
+
+    Parameters
+    ----------
+    alpha, beta : float
+        For survival, they weigh like so many units that survived, and so many that failed.
+    """
+
+    alpha: float
+    beta: float
+    logarithmic = False
+
+    def _check(self) -> None:
+        valid = 0 < self.alpha < math.inf and 0 < self.beta < math.inf
+        self._require(valid, "a positive alpha and beta")
+
+    @classmethod
+    def _working(cls) -> Parameter:
+        return SHARE
+
+    @classmethod
+    def _matching(cls, low: float, high: float, odds: float) -> Self:
+        from scipy.optimize import brentq
+
+        def centred(log_weight: float) -> Any:
+            def at(tilt: float) -> Beta:
+                return cls(*np.exp(log_weight + NUMPY.softplus(np.array([tilt, -tilt]))))
+
+            return at(brentq(lambda x: at(x).log_odds(np.array([low, high])).sum(), -60.0, 60.0))
+
+        with quietly():
+            return centred(brentq(lambda x: centred(x).log_odds(np.float64(high)) - odds, -9, 25))
+
+    @staticmethod
+    def log_kernel(m: Math, w: Array, *coefficients: Array) -> Array:
+        (alpha, beta), (below, above) = coefficients, m.log_sigmoids(w)
+        return alpha * below + beta * above
+
+    def log_constant(self) -> float:
+        return float(NUMPY.betaln(self.alpha, self.beta))
+
+    def log_odds(self, w: Array) -> Array:
+        return incomplete_beta.beta(NUMPY, w, self.alpha, self.beta)[0]
+
+    def level(self, log_odds: Array) -> Array:
+        below = NUMPY.betaincinv(self.alpha, self.beta, NUMPY.sigmoid(log_odds))
+        above = NUMPY.betaincinv(self.beta, self.alpha, NUMPY.sigmoid(-log_odds))
+        return np.log(below) - np.log(above)
 
 
 @dataclass(frozen=True, repr=False)

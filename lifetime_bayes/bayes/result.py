@@ -11,7 +11,7 @@ import pandas as pd
 from ..data import LifetimeData
 from ..distributions.backend import quietly
 from ..files import PathLike
-from . import checking, estimation, existence, influence, predictive, propriety
+from . import cautions, checking, estimation, existence, influence, predictive, propriety
 from .losses import Loss, Losses, as_losses
 from .posterior import NOT_OK
 from .prediction import Predictor
@@ -29,7 +29,8 @@ class Fit(Predictor):
     data : LifetimeData
     family : Family
     priors : dict
-        The prior or fixed value of every parameter, defaults included.
+        The prior or fixed value of every parameter, defaults included. A prior on a quantile or
+        on survival stands in place of the scale's.
     sampler : str
     seed : int
         Repeats the fit.
@@ -38,6 +39,16 @@ class Fit(Predictor):
         The log marginal likelihood and its Monte Carlo error. They leave out the combinatorial
         constant of a censoring scheme, and are NaN under an improper prior.
     """
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Why the answer may mislead, and what to do; empty for an ordinary good fit.
+
+        One is raised if the family does not fit the data, if a prior and the data disagree, if
+        the prior decides the B10 life or the median, or if too few units failed to learn a shape.
+        Whether the sampling itself is sound is told by `diagnostics`.
+        """
+        return cautions.cautions(self._target, self._positions, self.diagnostics.ok)
 
     @cached_property
     def idata(self) -> xr.DataTree:
@@ -80,14 +91,17 @@ class Fit(Predictor):
             return {}
         return existence.missing_estimates(self._target, self._positions, name, losses)
 
+    def _values(self, name: str) -> np.ndarray:
+        with quietly():
+            values = self._target.point(self._positions).value(name)
+        return np.broadcast_to(values, self._positions.shape[1:])
+
     def _estimates(
         self, names: list[str], chosen: list[Loss], prob: float, all_errors: bool
     ) -> pd.DataFrame:
-        rows, point = [], self._target.point(self._positions)
+        rows = []
         for name in names:
-            with quietly():
-                values = point.value(name)
-            row = estimation.Quantity(name, np.broadcast_to(values, self._positions.shape[1:]))
+            row = estimation.Quantity(name, self._values(name))
             if name in self._target.fixed:
                 row.notes.append("fixed")
             elif not self.diagnostics.ok:
@@ -170,7 +184,6 @@ class Fit(Predictor):
             {name: priors[name] for name in self._target.labels},
             self.estimates(losses, prob),
             prob,
-            influence.data_remark(self._target),
         )
 
     def save(self, path: PathLike) -> None:

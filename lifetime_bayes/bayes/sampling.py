@@ -24,9 +24,6 @@ _LEAST = {"draws": 25, "tune": 0, "chains": 1, "retries": 0, "particles": 60}
 _OPINION = (4, 1000)
 """The runs and draws of the population that starts and checks the chains."""
 
-MOST_FOR_POPULATION = 8
-"""With more parameters, or with groups, the chains run without the population sampler."""
-
 _ADVICE = (
     "Use priors that rule out values you know to be absurd, fix a parameter, or choose a family "
     "with fewer parameters"
@@ -225,7 +222,7 @@ def draw_sample(target: Target, settings: Settings, rng: np.random.Generator) ->
     if doubt:
         settings = replace(settings, retries=0)
     effort = _Effort(target, settings, rng)
-    suits = len(target.names) <= MOST_FOR_POPULATION and not target.standard_effects
+    suits = len(target.names) <= smc.MOST_PARAMETERS and not target.standard_effects
     if settings.sampler == "smc":
         result = effort.run_population()
         opinion: _Attempt | None = result

@@ -8,12 +8,15 @@ gives the evidence. Runs share nothing, so their disagreement is evidence of fai
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..distributions.backend import Array, quietly
 from ..progress import Report
+from .approximation import rough_sample
 from .coordinates import Coordinates
 from .mixture import Mixture, resample
 from .target import Target
@@ -21,7 +24,11 @@ from .target import Target
 _KEPT = 0.4
 """The share of the effective sample that each rise in temperature keeps."""
 
+MOST_PARAMETERS = 8
+"""With more parameters, or with groups, the chains run without the population sampler."""
+
 _MAX_STAGES = 150
+_WIDENING = 2.0
 
 
 class SamplingError(RuntimeError):
@@ -49,6 +56,51 @@ class Population:
     finished: bool
 
 
+class _FromPriors:
+    """A start from the priors, which lets the population find every mode and ridge."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        return self.target.draw_reference(rng, shape)
+
+    def densities(self, positions: np.ndarray) -> tuple[np.ndarray, Array]:
+        """Return the start's log density, and the log of the prior's ratio to it."""
+        start = self.target.log_prior(positions, reference=True)
+        return start, 0.0 if self.target.proper else self.target.log_prior(positions) - start
+
+
+class _FromMode(_FromPriors):
+    """A start from a wide Student-t around the mode, for a regression on a simple family.
+
+    From the priors, the population would settle on large scatter with any coefficients, and then
+    miss the narrow region where the coefficients explain that scatter.
+    """
+
+    def __init__(self, target: Target, rough: np.ndarray) -> None:
+        root = _WIDENING * np.linalg.cholesky(np.atleast_2d(np.cov(rough)))
+        self.target = target
+        self.law = Mixture(np.ones((1, 1)), rough.mean(1)[None, None], root[None, None])
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        return self.law.draw(math.prod(shape), rng).reshape(-1, *shape)
+
+    def densities(self, positions: np.ndarray) -> tuple[np.ndarray, Array]:
+        start = self.law.logpdf(positions.reshape(len(positions), 1, -1))
+        start = start.reshape(positions.shape[1:])
+        return start, self.target.log_prior(positions) - start
+
+
+def _start(target: Target, rng: np.random.Generator) -> _FromPriors:
+    if target.design and target.family_size <= 2:
+        rough = rough_sample(target, 1000, rng)
+        if np.isfinite(target.log_likelihood(rough)).mean() > 0.5:
+            with suppress(np.linalg.LinAlgError):
+                return _FromMode(target, rough)
+    return _FromPriors(target)
+
+
 @dataclass
 class _Particles:
     """Positions with the log density of the start, and the log of the target's ratio to it."""
@@ -58,11 +110,9 @@ class _Particles:
     gain: np.ndarray
 
     @classmethod
-    def at(cls, target: Target, positions: np.ndarray) -> _Particles:
-        start = target.log_prior(positions, reference=True)
-        gain = target.log_likelihood(positions)
-        if not target.proper:
-            gain += target.log_prior(positions) - start
+    def at(cls, origin: _FromPriors, positions: np.ndarray) -> _Particles:
+        start, ratio = origin.densities(positions)
+        gain = origin.target.log_likelihood(positions) + ratio
         alive = np.isfinite(start + gain)
         return cls(positions, np.where(alive, start, -np.inf), np.where(alive, gain, -np.inf))
 
@@ -102,14 +152,15 @@ class _Run:
 
     def __init__(self, target: Target, shape: tuple[int, int], rng: np.random.Generator) -> None:
         self.target, self.rng = target, rng
-        self.particles = _Particles.at(target, target.draw_reference(rng, shape))
+        self.origin = origin = _start(target, rng)
+        self.particles = _Particles.at(origin, origin.draw(rng, shape))
         self.components = int(np.clip(shape[1] // 120, 2, min(12, 3 * len(target.names))))
         self.power = np.zeros((shape[0], 1))
         for _ in range(20):
             dead = ~np.isfinite(self.particles.gain)
             if (~dead).sum(-1).min() >= 50:
                 return
-            self.particles.replace(dead, _Particles.at(target, target.draw_reference(rng, shape)))
+            self.particles.replace(dead, _Particles.at(origin, origin.draw(rng, shape)))
         raise SamplingError(
             f"The data are impossible, to double precision, for nearly every {target.family.name} "
             "distribution that the priors allow. Check the priors and any fixed values against "
@@ -145,7 +196,7 @@ class _Run:
         while len(ratios) < least or (still.mean(-1).max() > unmoved and len(ratios) < most):
             y = self.mixture.draw(still.shape[1], self.rng)
             positions, jacobian = self.coordinates.positions(y)
-            proposals.append(_Particles.at(self.target, positions))
+            proposals.append(_Particles.at(self.origin, positions))
             ratios.append(self._excess(proposals[-1], y, jacobian))
             accept = ratios[-1] - self.excess > -self.rng.standard_exponential(still.shape)
             self.particles.replace(accept, proposals[-1])

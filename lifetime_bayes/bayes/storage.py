@@ -20,22 +20,31 @@ from ..distributions.registry import as_family, from_recipe
 from ..files import PathLike, write_atomically
 from . import priors as kinds
 from .diagnostics import Diagnostics
+from .effects import Effect
+from .levels import Level
 from .marginals import Default
 from .result import Fit
 from .sampling import Sample
+from .stated import is_figure
 from .target import Target, make_target
 
-FORMAT = 1
+FORMAT = 2
+_READABLE = (1, 2)
+"""Format 2 adds kinds of prior, and is otherwise format 1."""
+
 _FORMAT, _RECORD, _CHECKSUM = (f"lifetime_bayes_{key}" for key in ("format", "record", "checksum"))
 _PRIORS = {
     kind.__name__: kind
     for kind in (
+        kinds.Beta,
         kinds.Gamma,
         kinds.LogNormal,
         kinds.Normal,
         kinds.Reciprocal,
         kinds.Uniform,
         Default,
+        Effect,
+        Level,
     )
 }
 _TEXTS = ("problems", "retries", "notes")
@@ -122,7 +131,7 @@ def _read(path: PathLike) -> tuple[Any, dict[str, Any]]:
             xr.open_datatree(file, engine="h5netcdf") as opened,
         ):
             version = opened.attrs.get(_FORMAT)
-            tree = opened.load() if version == FORMAT else None
+            tree = opened.load() if version in _READABLE else None
         whole = tree is not None and _checksum(tree.attrs[_RECORD], tree) == tree.attrs[_CHECKSUM]
     except Exception as error:  # HDF5 reports damage as almost any kind of error
         raise damaged from error
@@ -130,8 +139,8 @@ def _read(path: PathLike) -> tuple[Any, dict[str, Any]]:
         raise foreign
     if tree is None:
         raise FileFormatError(
-            f"{path} has format {version}, and lifetime_bayes {__version__} reads format {FORMAT}. "
-            "Upgrade lifetime_bayes to open it."
+            f"{path} has format {version}, and lifetime_bayes {__version__} reads formats up to "
+            f"{FORMAT}. Upgrade lifetime_bayes to open it."
         )
     if not whole:
         raise damaged
@@ -174,7 +183,7 @@ def load(path: PathLike, family: Family | None = None) -> Fit:
         )
     chosen = from_recipe(recipe) if family is None else as_family(family)
     wrong = ValueError(f"{chosen!r} is not the family {name} that {path} was fitted with.")
-    if not set(chosen.parameters) <= set(record["priors"]):
+    if len(set(chosen.parameters) - set(record["priors"])) > sum(map(is_figure, record["priors"])):
         raise wrong
     arrays = {key: x.values for key, x in tree["observed_data"].data_vars.items()}
     priors = {

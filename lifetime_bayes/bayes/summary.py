@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 if TYPE_CHECKING:
     from .result import Fit
 
 _WIDTH = 100
+CAUTIONS = "Caution"
 
 
 def number(x: float) -> str:
@@ -48,15 +50,16 @@ class Summary:
     caption: str
     table: pd.DataFrame
     decimals: int | None = None
+    medians: dict[str, float] = field(default_factory=dict)
+    """Shown beside the table, where a mean cannot be."""
 
     @classmethod
-    def of(
-        cls, fit: Fit, priors: dict[str, str], table: pd.DataFrame, prob: float, remark: str | None
-    ) -> Summary:
+    def of(cls, fit: Fit, priors: dict[str, str], table: pd.DataFrame, prob: float) -> Summary:
         """Summarise a fit."""
         chains, draws = fit._positions.shape[1:]
         facts = {
-            "Data": [str(fit.data), *fit.data.notes, *([remark] if remark else [])],
+            **({CAUTIONS: list(fit.cautions)} if fit.cautions else {}),
+            "Data": [str(fit.data), *fit.data.notes],
             **fit._target.facts(),
             "Priors": [f"{name}: {text}" for name, text in priors.items()],
             "Sampler": [f"{fit.sampler}, {chains} x {draws} draws, seed {fit.seed}"],
@@ -66,14 +69,25 @@ class Summary:
         if not math.isnan(fit.log_evidence):
             facts["Evidence"] = [f"log {fit.log_evidence:.3f} +/- {fit.log_evidence_error:.3f}"]
         title = f"{fit.family.name} fit" + (f" to {fit.data.name}" if fit.data.name else "")
-        return cls(title, facts, f"Estimates, with {100 * prob:g}% HPD intervals", table)
+        caption, medians = f"Estimates, with {100 * prob:g}% HPD intervals", {}
+        if table.note.str.contains("use the median").any():
+            medians = {name: float(np.median(fit._values(name))) for name in table.index}
+        return cls(title, facts, caption, table, medians=medians)
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        """The table, after any medians."""
+        table = self.table.copy()
+        if self.medians:
+            table.insert(0, "median", pd.Series(self.medians))
+        return table
 
     def _format(self, x: float) -> str:
         return number(x) if self.decimals is None else f"{x:.{self.decimals}f}"
 
     def _parts(self) -> tuple[pd.DataFrame, list[str]]:
         notes = [f"{name}: {note.rstrip('.')}." for name, note in self.table.note.items() if note]
-        return self.table.drop(columns="note").rename_axis(None), notes
+        return self.shown.drop(columns="note").rename_axis(None), notes
 
     def __repr__(self) -> str:
         figures, notes = self._parts()

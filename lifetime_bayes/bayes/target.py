@@ -6,6 +6,7 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Any, Self
 
 import numpy as np
@@ -19,8 +20,10 @@ from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from ..likelihood import Likelihood, pointwise
 from . import priors as kinds
-from .marginals import Marginal, Priors, default_prior, join, resolve
+from .defaults import independent_prior
+from .marginals import Marginal
 from .priors import Prior
+from .resolving import Priors, join, resolve, with_independent_defaults
 
 _NO_FORMULA = "at= is for a regression, and this fit has no formula."
 
@@ -52,16 +55,17 @@ class Target:
         self.family, self.design = as_family(family), design
         self.likelihood = Likelihood(data, design)
         self.data = self.likelihood.data
-        self.log_time_scale = self.likelihood.log_time_scale
         self.domains = self.family.domains | (design.domains if design else {})
-        self.priors = resolve(self.family, priors, self.log_time_scale, design)
+        self.priors = resolve(self.family, priors, self.likelihood)
         self.fixed = {k: v for k, v in self.priors.items() if not isinstance(v, Prior)}
         used = dict.fromkeys(name for step in self.family.steps for name in step.names)
-        self.marginals = tuple(
-            join(self.family, name, prior, self.domains[name])
-            for name in {**used, **self.priors}
-            if isinstance(prior := self.priors[name], Prior)
-        )
+        joined = [
+            join(self.family, name, prior, self.domains)
+            for name, prior in self.priors.items()
+            if isinstance(prior, Prior)
+        ]
+        order = list(used | self.domains)
+        self.marginals = tuple(sorted(joined, key=lambda marginal: order.index(marginal.name)))
         self.names = tuple(marginal.name for marginal in self.marginals)
         self.standard_effects = design.standard_effects if design else ()
         self.labels = [name for name in self.domains if name not in self.standard_effects]
@@ -97,13 +101,18 @@ class Target:
         """Return the same model, priors included, for other data."""
         return type(self)(data, self.family, self.given_priors(), self.design)
 
-    def with_default_priors(self) -> Self:
-        """Return the same model with only its fixed values kept."""
-        return type(self)(self.data, self.family, self.fixed, self.design)
+    def with_priors(self, priors: Priors) -> Self:
+        """Return the same model and data under other priors."""
+        return type(self)(self.data, self.family, priors, self.design)
+
+    def for_search(self) -> Self:
+        """Return the model with its fixed values, and plain priors that say where to look."""
+        regression = self.design is not None
+        return self.with_priors(with_independent_defaults(self.family, self.fixed, regression))
 
     def given_priors(self) -> dict[str, Prior | float]:
         """Return the priors and fixed values of the reported parameters."""
-        return {name: self.priors[name] for name in self.labels}
+        return {name: x for name, x in self.priors.items() if name not in self.standard_effects}
 
     def widened(self, factor: float) -> Self:
         """Return a copy whose normal and lognormal priors are wider, to search further."""
@@ -123,18 +132,14 @@ class Target:
 
     @cached_property
     def reference(self) -> tuple[Marginal, ...]:
-        """Proper priors to start from: the default stands in for each improper one."""
-        return tuple(
-            m
-            if m.prior.proper
-            else join(
-                self.family,
-                m.name,
-                default_prior(self.family, m.name, self.log_time_scale, m.domain),
-                m.domain,
-            )
-            for m in self.marginals
-        )
+        """Proper priors to start from: the independent one stands in for each improper one."""
+
+        def proper(name: str) -> Marginal:
+            centre = self.likelihood.log_time_scale
+            prior = independent_prior(self.family, name, centre, self.domains[name])
+            return join(self.family, name, prior, self.domains)
+
+        return tuple(m if m.prior.proper else proper(m.name) for m in self.marginals)
 
     def point(self, positions: Sequence[np.ndarray] | np.ndarray = ()) -> Point:
         """Name the coordinates of some positions, and add the fixed values."""
@@ -198,11 +203,18 @@ class Target:
 
     def draw_reference(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
         """Draw positions from `reference`."""
-        point = self.point()
+        point, logistic = self.point(), {name: rng.logistic(size=shape) for name in self.names}
         with quietly():
-            for marginal in self.reference:
-                point.set_free(marginal.name, marginal.level(point, rng.logistic(size=shape)))
+            for marginal in parents_first(self.reference):
+                point.set_free(marginal.name, marginal.level(point, logistic[marginal.name]))
         return np.array([point.free(name) for name in self.names])
+
+
+def parents_first(marginals: Sequence[Marginal]) -> list[Marginal]:
+    """Order priors so that each comes after those that it depends on."""
+    by_name = {marginal.name: marginal for marginal in marginals}
+    order = TopologicalSorter({name: m.parents for name, m in by_name.items()}).static_order()
+    return [by_name[name] for name in order if name in by_name]
 
 
 def make_target(

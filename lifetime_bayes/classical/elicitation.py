@@ -35,7 +35,7 @@ def matched_to_ml(data: Any, family: Family | str) -> dict[str, Gamma]:
     ValueError
         If the likelihood has no maximum, or an estimate is not positive.
     """
-    target = Target(data, family)
+    target = Target(data, family, "independent")
     optimum = search(target, [target.log_likelihood])
     advice = "State the priors yourself, as by Gamma.from_interval(lower, upper)."
     if optimum.covariance is None:

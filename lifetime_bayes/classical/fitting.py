@@ -57,7 +57,7 @@ def fit_classical(
         isinstance(fixed, Mapping) and all(isinstance(x, Real) for x in fixed.values())
     ):
         raise TypeError(f"fixed takes numbers by parameter name, such as {{'k': 2.5}}: {fixed!r}")
-    target = make_target(data, family, fixed, formula, effect)
+    target = make_target(data, family, fixed, formula, effect).for_search()
     target.require_unknowns()
     result = ClassicalFit(target, method)
     if result.at_boundary:

@@ -62,6 +62,7 @@ def describe_fit(fit: Fit, estimates: pd.DataFrame) -> dict[str, Any]:
     checks = fit.diagnostics
     return {
         "family": fit.family.name,
+        "cautions": list(fit.cautions),
         "data": describe_data(fit.data),
         "priors": {name: str(prior) for name, prior in fit.priors.items()},
         "sampler": fit.sampler,

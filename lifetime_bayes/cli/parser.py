@@ -112,7 +112,8 @@ def _add_priors(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=PRIOR",
-        help="such as 'alpha=Gamma(3,1)', or k=2.5 to fix k, or 'paper'; may be repeated",
+        help="such as 'alpha=Gamma(3,1)' or 'survival[1000]=Beta(19,1)', k=2.5 to fix k, 'paper' "
+        "or 'independent'; may be repeated",
     )
     group.add_argument(
         "--loss",
@@ -197,7 +198,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="one or more; by default the papers' five and five classical ones",
     )
     compare.add_argument(
-        "--prior", choices=["paper"], help="the papers' priors, for the families that have them"
+        "--prior",
+        choices=["paper", "independent"],
+        help="the papers' priors, for the families that have them, or the independent ones",
     )
     _add_data(compare)
     _add_regression(compare)

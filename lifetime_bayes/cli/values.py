@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..bayes import losses, priors
-from ..bayes.marginals import Priors, paper_priors
+from ..bayes.defaults import paper_priors
+from ..bayes.resolving import INDEPENDENT, Priors, with_independent_defaults
+from ..bayes.stated import is_figure
 from ..data import DataError, LifetimeData
 from ..data.schemes import Scheme
 from ..distributions.family import Family
@@ -15,7 +17,14 @@ from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from .parser import SCHEMES
 
-_PRIORS = (priors.Gamma, priors.LogNormal, priors.Normal, priors.Reciprocal, priors.Uniform)
+_PRIORS = (
+    priors.Beta,
+    priors.Gamma,
+    priors.LogNormal,
+    priors.Normal,
+    priors.Reciprocal,
+    priors.Uniform,
+)
 _LOSSES = (losses.SELF, losses.LINEX, losses.Entropy)
 
 
@@ -35,11 +44,11 @@ def construct(text: str, kinds: Sequence[type], example: str) -> Any:
 
 
 def parse_priors(texts: Sequence[str], family: Family, regression: bool = False) -> Priors:
-    """Read the ``--prior`` options; named ones override ``paper``."""
+    """Read the ``--prior`` options; named ones override ``paper`` and ``independent``."""
     given: dict[str, Any] = paper_priors(family) if "paper" in texts else {}
     for text in texts:
         name, equals, value = text.rpartition("=")
-        if not equals and text != "paper":
+        if not equals and text not in ("paper", INDEPENDENT):
             raise ValueError(f"--prior takes NAME=PRIOR, such as 'k=Gamma(3,1)', not {text!r}.")
         if equals:
             try:
@@ -47,8 +56,8 @@ def parse_priors(texts: Sequence[str], family: Family, regression: bool = False)
             except ValueError:
                 given[name.strip()] = construct(value, _PRIORS, "Gamma(3,1)")
     if not regression:  # which has further names, checked with its formula
-        family.check_names(given)
-    return given
+        family.check_names({name: x for name, x in given.items() if not is_figure(name)})
+    return with_independent_defaults(family, given, regression) if INDEPENDENT in texts else given
 
 
 def parse_losses(texts: Sequence[str] | None) -> list[losses.Loss]:

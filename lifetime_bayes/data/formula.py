@@ -111,10 +111,14 @@ def parse(formula: str) -> tuple[Any, list[str]]:
         raise DataError(f"Cannot read the formula {formula!r}: {reason}") from None
     if not any(str(term) == "1" for term in parsed):
         raise DataError("The family is the intercept, so the formula cannot remove it.")
+    return parsed, sorted(_columns_of(factors))
+
+
+def _columns_of(factors: Any) -> set[str]:
     used = {factor.expr for factor in factors if factor.eval_method.value == "lookup"}
     for factor in factors:
         used |= _columns_in(factor.expr) if factor.eval_method.value == "python" else set()
-    return parsed, sorted(used)
+    return used
 
 
 def _plain_column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -150,6 +154,17 @@ class Terms:
         matrix = self._evaluate(parsed, self._frame(table), na_action="ignore")
         self._spec, self.names = matrix.model_spec, tuple(matrix.columns[1:])
         self._numeric = [x for x in self.columns if table[x].dtype.kind in "bfiu"]
+
+    @property
+    def related(self) -> list[list[int]]:
+        """For each column, those of earlier terms that use one of the same covariates."""
+        earlier: list[tuple[int, set[str]]] = []
+        related = []
+        for term, indices in list(self._spec.term_indices.items())[1:]:
+            used = _columns_of(term.factors)
+            related += [[index for index, other in earlier if used & other]] * len(indices)
+            earlier += [(index - 1, used) for index in indices]
+        return related
 
     def _frame(self, table: pd.DataFrame) -> pd.DataFrame:
         columns = {name: _plain_column(table, name) for name in self.columns}

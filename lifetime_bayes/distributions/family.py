@@ -92,6 +92,13 @@ class Family:
         """Whether a change of the time unit leads to another member of the family."""
         return self._units[1]
 
+    @cached_property
+    def sharpness(self) -> Binding:
+        """How closely lives cluster, as a product of shapes: Weibull's ``k``, or ``1 / sigma``."""
+        steep = [step for step in self.steps if step.sharpening]
+        product = Binding(tuple((str(i), step.sharpening) for i, step in enumerate(steep)))
+        return product.substitute({str(i): step.arguments[0] for i, step in enumerate(steep)})
+
     @property
     def defective(self) -> bool:
         """Whether a share of the units never fails."""

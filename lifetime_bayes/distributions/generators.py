@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from . import incomplete_beta, incomplete_gamma, kernels
 from .generator import Generator
-from .parameters import POSITIVE, SHAPE, Parameter
+from .parameters import POSITIVE, SHAPE, SHARE, Parameter
 from .steps import formula, mirror, relabel, shift, stretch
 
 __all__ = [
@@ -95,13 +95,16 @@ Gamma = Generator(
     {"a": POSITIVE},
     "F = P(a, -log(1 - G)), the regularised incomplete gamma function",
     [
-        formula(
-            "hazard",
-            "odds",
-            incomplete_gamma.gamma,
-            incomplete_gamma.gamma_inverse,
-            "a",
-            iterative=True,
+        replace(
+            formula(
+                "hazard",
+                "odds",
+                incomplete_gamma.gamma,
+                incomplete_gamma.gamma_inverse,
+                "a",
+                iterative=True,
+            ),
+            sharpening=0.5,
         )
     ],
 )
@@ -145,7 +148,7 @@ BurrHatke = Generator(
 
 CureFraction = Generator(
     "CureFraction",
-    {"cure": Parameter(0.0, 1.0)},
+    {"cure": SHARE},
     "S = cure + (1 - cure) (1 - G): the share cure, in (0, 1), never fails",
     [replace(formula("odds", "odds", kernels.cure, kernels.cure_inverse, "cure"), bounded=True)],
 )

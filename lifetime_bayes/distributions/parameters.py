@@ -114,6 +114,8 @@ class Parameter:
 
 
 POSITIVE = Parameter()
+REAL = Parameter(-math.inf)
+SHARE = Parameter(0.0, 1.0)
 SHAPE = Parameter(spread=1.5)
 """A power of time or of the odds, to which a distribution is more sensitive than to a factor."""
 
@@ -169,9 +171,9 @@ class Point:
         return self.vectors[names]
 
     def extended(self, name: str, domain: Parameter, free: Array) -> Point:
-        """Return this point with one more parameter."""
-        domains = {**self.domains, name: domain}
-        return Point(self.m, domains, self._values, {**self._free, name: free})
+        """Return this point with one more parameter, or with another value for one."""
+        values = {key: x for key, x in self._values.items() if key != name}
+        return Point(self.m, {**self.domains, name: domain}, values, {**self._free, name: free})
 
     def map(self, function: Array) -> Point:
         """Apply an indexing or reshaping `function` to every array."""
@@ -225,6 +227,13 @@ class Binding:
         if self.constant is not None:
             return np.float64(self.constant)
         return point.value(self.names[0]) if self._is_plain else point.m.exp(self.free(point))
+
+    def describe(self, factor: float = 1.0) -> str:
+        """Write a multiple of the argument as a product, such as ``3 k`` or ``3 / sigma``."""
+        text = f"{factor * math.exp(self.offset):.4g}"
+        for name, power in self.terms:
+            text += f"{' /' * (power < 0)} {name}" + f"^{abs(power):g}" * (abs(power) != 1)
+        return text if text.startswith("1 /") else text.removeprefix("1 ")
 
     def substitute(self, replacements: Mapping[str, Binding]) -> Binding:
         """Express the argument in new parameters, given the old ones in terms of those."""

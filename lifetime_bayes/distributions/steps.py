@@ -31,6 +31,8 @@ class Step:
     logarithmic: bool = False
     bounded: bool = False
     """Whether the map has a ceiling, so that some units never fail."""
+    sharpening: float = 0.0
+    """The power of the first argument with which the map grows steeper."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -84,7 +86,7 @@ def shift(link: Link, factor: BindingLike) -> Step:
 
 def stretch(link: Link, factor: BindingLike) -> Step:
     """Multiply a link by `factor`."""
-    return Step(link, link, _multiply, _divide, (Binding.of(factor),), "stretch")
+    return Step(link, link, _multiply, _divide, (Binding.of(factor),), "stretch", sharpening=1.0)
 
 
 def relabel(source: Link, target: Link) -> Step:

@@ -31,9 +31,9 @@ def _header(path: Path) -> dict[str, Any] | None:
     return study
 
 
-def stored_seed(path: PathLike) -> int | None:
-    """Return the seed of the study in a checkpoint, if there is one."""
-    return (_header(Path(path).expanduser()) or {}).get("seed")
+def stored_study(path: PathLike | None) -> dict[str, Any]:
+    """Return what a checkpoint says of its study; nothing if there is none yet."""
+    return {} if path is None else _header(Path(path).expanduser()) or {}
 
 
 class Checkpoint:

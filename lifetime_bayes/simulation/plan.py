@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import json
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..bayes.losses import Loss
-from ..bayes.marginals import Priors
 from ..bayes.priors import Prior
+from ..bayes.resolving import INDEPENDENT, Priors, with_independent_defaults
 from ..bayes.sampling import Settings
 from ..bayes.target import Target
 from ..classical.objectives import METHODS
@@ -94,6 +95,8 @@ class Plan:
     prob: float
     settings: Settings
     seed: int
+    independent: bool = False
+    """Whether parameters without a prior get the independent ones."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.truth, Distribution) or self.truth.shape:
@@ -105,12 +108,20 @@ class Plan:
             raise ValueError("survival takes positive times, and quantile shares between 0 and 1.")
         if not 0 < self.prob < 1:
             raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {self.prob}.")
-        self._model().require_unknowns()
+        self.model().require_unknowns()
         if not self.targets:
             raise ValueError("Another family has no true parameters: give survival= or quantile=.")
 
-    def _model(self) -> Target:
-        return Target([1.0], self.family, self.priors)
+    def model(self, data: Any = (1.0,)) -> Target:
+        """Return the model for some data."""
+        filled = with_independent_defaults(self.family, self.priors)
+        return Target(data, self.family, filled if self.independent else self.priors)
+
+    def resuming(self, stored: Mapping[str, Any]) -> Plan:
+        """Return this plan, under the independent priors if a stored study began with those."""
+        earlier = replace(self, independent=True)
+        began = stored.get("priors") == json.loads(json.dumps(earlier.describe()["priors"]))
+        return earlier if began else self
 
     @property
     def estimators(self) -> list[tuple[str, str]]:
@@ -123,7 +134,7 @@ class Plan:
         """The estimated parameters that have a true value."""
         if self.family != self.truth.family:
             return []
-        return [name for name in self.family.parameters if name in self._model().names]
+        return [name for name in self.family.parameters if name in self.model().names]
 
     @property
     def targets(self) -> dict[str, float]:
@@ -145,9 +156,10 @@ class Plan:
         example = {name: domain.example(rng) for name, domain in self.family.domains.items()}
         priors = {
             name: f"{type(x).__name__}{astuple(x)}" if isinstance(x, Prior) else x
-            for name, x in self._model().priors.items()
+            for name, x in self.model().priors.items()
         }
         given = self.priors if isinstance(self.priors, str) else sorted(self.priors or ())
+        given = [] if given == INDEPENDENT else given
         cells = [
             [
                 x.n,

@@ -32,7 +32,7 @@ _FAILURES = (ValueError, ArithmeticError, SamplingError)
 
 
 def _classical(plan: Plan, target: Target, method: str) -> Iterator[Outcome]:
-    fit = ClassicalFit(target.with_default_priors(), method)
+    fit = ClassicalFit(target.for_search(), method)
     law = fit.distribution
     estimates = [*fit.params[plan.parameters], *law.sf(plan.times), *law.ppf(plan.shares)]
     bounds = np.full((len(estimates), 2), np.nan)
@@ -81,7 +81,7 @@ def _replicate(plan: Plan, task: Task) -> dict[str, Any]:
         try:
             if isinstance(data, ValueError):
                 raise data
-            target = Target(data, plan.family, plan.priors)
+            target = plan.model(data)
             seed = fitting.as_seed(plan.stream(cell, number, method))
             fitted = (
                 _bayes(plan, target, seed)

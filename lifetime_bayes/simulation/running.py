@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from ..bayes import fitting
 from ..bayes.losses import Losses, as_losses
-from ..bayes.marginals import Priors
+from ..bayes.resolving import Priors
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from ..files import PathLike
 from ..progress import progress
-from .checkpoint import Checkpoint, stored_seed
+from .checkpoint import Checkpoint, stored_study
 from .plan import CensoringLike, Plan, make_cells
 from .replication import STATUSES
 from .study import Study
@@ -127,7 +127,7 @@ def simulation_study(
         Those of `fit_classical`, and ``"bayes"``.
     replications : int
         For each size and each kind of censoring.
-    priors : dict or "paper", optional
+    priors : dict, "paper" or "independent", optional
         As in `fit`. A value fixed here is fixed for every method.
     censoring : optional
         A plan from ``lb.schemes``; a frozen distribution of random censoring times; a function of
@@ -148,7 +148,7 @@ def simulation_study(
         A Dask client, or its scheduler's address, to run on instead.
     checkpoint : str or path, optional
         A file that records finished replications. The same call resumes from it, also with more
-        replications.
+        replications, and under the default priors that the study began with.
     progressbar : bool
 
     Returns
@@ -163,8 +163,8 @@ def simulation_study(
             raise ValueError(f"{name} must be a positive whole number, not {count!r}.")
     if workers is not None and client is not None:
         raise ValueError("Give workers for this machine or client for a cluster, not both.")
-    if seed is None and checkpoint is not None:
-        seed = stored_seed(checkpoint)
+    stored = stored_study(checkpoint)
+    seed = stored.get("seed") if seed is None else seed
     times, shares = (
         tuple(dict.fromkeys(np.ravel(x).astype(float).tolist())) for x in (survival, quantile)
     )
@@ -181,7 +181,7 @@ def simulation_study(
         prob,
         fitting.settle(sampler, progressbar=False, **options),
         fitting.as_seed(seed),
-    )
+    ).resuming(stored)
     ledger = _Ledger(plan, replications)
     record = None if checkpoint is None else Checkpoint(checkpoint, plan.describe())
     for result in record.read() if record else ():

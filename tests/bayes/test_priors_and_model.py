@@ -47,14 +47,15 @@ def test_priors_are_truncated_to_the_domain(prior, law):
         assert stats.kstest(sample, lambda x: law.cdf(x) / law.cdf(1)).pvalue > 1e-4
 
 
-def test_default_priors_of_a_parameter_whose_unit_is_a_power():
+def test_independent_prior_of_a_parameter_whose_unit_is_a_power():
     times = np.array([10.0, 100.0, 1000.0])
     values = {"alpha": 2.0, "beta": 0.7, "theta": 1e-3, "delta": 4.0}
     laws = [(1.5, 1), (2, 1), (2.5, 100.0**-2), (2, 1)]
     expected = sum(
         stats.lognorm(s, scale=c).logpdf(x) for (s, c), x in zip(laws, values.values(), strict=True)
     )
-    assert log_densities(lb.build_model(times, "moipl"), **values)[0] == pytest.approx(expected)
+    model = lb.build_model(times, "moipl", "independent")
+    assert log_densities(model, **values)[0] == pytest.approx(expected)
 
 
 def test_improper_model_can_be_built():
