@@ -4,7 +4,7 @@ from . import copulas, generators, plots, priors, schemes
 from .bayes.diagnostics import Diagnostics, FitWarning
 from .bayes.estimation import estimates
 from .bayes.fitting import fit
-from .bayes.losses import LINEX, SELF, Entropy
+from .bayes.losses import LINEX, SELF, Absolute, Entropy
 from .bayes.model import build_model
 from .bayes.pair_model import build_pair_model
 from .bayes.predictive import prior_predictive
@@ -37,6 +37,7 @@ __all__ = [
     "MOIPL",
     "OBP",
     "SELF",
+    "Absolute",
     "ClassicalFit",
     "Comparison",
     "DataError",

@@ -24,6 +24,7 @@ from .data import DataError, as_data
 from .distributions.family import Family
 from .distributions.registry import as_family
 from .progress import progress
+from .tables import Table
 
 DEFAULT_FAMILIES = (
     *("Exponential", "Weibull", "LogNormal", "Gamma", "LogLogistic"),
@@ -40,7 +41,7 @@ _CLEAR_LEAD = 4.0
 """Smaller differences in elpd are within what its standard error can be trusted to resolve."""
 
 
-class Comparison(pd.DataFrame):
+class Comparison(Table):
     """The DataFrame that `compare` returns. It prints its main columns; select others by name.
 
     Attributes
@@ -70,6 +71,15 @@ class Comparison(pd.DataFrame):
         return self.summary()._repr_html_()
 
 
+def _reason(behind: float, error: float) -> str:
+    """Say why a family can or cannot be told from the best."""
+    if behind < _CLEAR_LEAD:
+        return ", too little to tell"
+    if behind < 2 * error:
+        return f", but so unevenly across the units (error {error:.1f}) that it may be chance"
+    return f", and steadily across the units (error {error:.1f}), so it is worse"
+
+
 def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, str]:
     """Sort by predictive accuracy, with sound fits first, and say what the order shows."""
     table = table.sort_values(["ok", "elpd_loo"], ascending=False)
@@ -88,6 +98,10 @@ def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, s
         verdict = f"{best} predicts clearly better than the others."
     else:
         verdict = f"{best} is the only family with a sound fit."
+    verdict += "".join(
+        f" {name} is {-row.elpd_diff:.1f} behind{_reason(-row.elpd_diff, row.dse)}."
+        for name, row in rest.iterrows()
+    )
     if doubtful := [name for name in (best, *close) if table.high_pareto_k[name]]:
         verdict += f" The figure for {', '.join(doubtful)} hangs on a few influential units."
     if unranked := list(table.index.difference(sound, sort=False)):
@@ -117,9 +131,10 @@ def compare(
     *,
     formula: str | None = None,
     effect: str = "aft",
+    baseline: Mapping[str, Any] | None = None,
     sampler: str = "smc",
     seed: int | np.random.Generator | None = None,
-    progressbar: bool = True,
+    progressbar: bool | None = None,
     **options: Any,
 ) -> Comparison:
     """Fit several families, by maximum likelihood and by Bayes, and rank them.
@@ -132,7 +147,7 @@ def compare(
         of the papers and five classical ones.
     priors : dict or "paper", optional
         By family, the priors that `fit` takes. A value fixed there is fixed for ML too.
-    formula, effect, sampler, seed, progressbar, **options
+    formula, effect, baseline, sampler, seed, progressbar, **options
         As in `fit`.
 
     Returns
@@ -160,7 +175,9 @@ def compare(
         raise ValueError("Give at least one family to compare.")
     by_family = _priors_by_family(priors, chosen)
     # Mistakes in the arguments stop the comparison here, before anything is fitted.
-    targets = {k: make_target(data, x, by_family[k], formula, effect) for k, x in chosen.items()}
+    model = formula, effect, None, baseline
+    targets = {k: make_target(data, x, by_family[k], *model) for k, x in chosen.items()}
+    fitting.warn_of_doubts(next(iter(targets.values())))
     settings = fitting.settle(sampler=sampler, progressbar=False, **options)
 
     rows, fits, classical = {}, {}, {}
@@ -237,4 +254,4 @@ def compare_estimators(
         )
         rows[str(loss)] = {**table[str(loss)], "note": ". ".join(notes)}
     columns = [*fit.family.parameters, "note"]
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"), columns)
+    return Table(list(rows.values()), pd.Index(list(rows), name="method"), columns)

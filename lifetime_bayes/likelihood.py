@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .data import LifetimeData, as_data
+from .data import LifetimeData, as_data, informative
 from .design import Design
 from .distributions.backend import Array, quietly
 from .distributions.family import Family
@@ -23,6 +23,8 @@ from .distributions.parameters import Point
 
 BLOCK = 16_000
 """Values evaluated at a time on NumPy: enough to fill its vector loops, few enough for cache."""
+
+_NARROW = 1e-3
 
 
 def time_terms(family: Family, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
@@ -43,7 +45,23 @@ def interval_terms(
     return count * m.where(left, -m.softplus(-upper), within)
 
 
-TERMS = {"times": time_terms, "intervals": interval_terms}
+def narrow_terms(
+    family: Family, point: Point, log_lower: Array, width: Array, count: Array
+) -> Array:
+    """Return the same for intervals whose ends nearly cancel, given their `width` in log time.
+
+    Where the log odds differ little, their difference is their slope's integral, by Simpson's rule.
+    """
+    m = point.m
+    curves = [family.curve(point, log_lower + x * width).to("odds") for x in (0.0, 0.5, 1.0)]
+    lower, upper = curves[0].value, curves[2].value
+    apart = upper - lower > _NARROW
+    first, middle, last = (m.exp(m.guard(apart, 0.0, x.log_slope)) for x in curves)
+    gap = m.where(apart, upper - lower, width * (first + 4 * middle + last) / 6)
+    return count * log_probability_between(m, lower, upper, gap)
+
+
+TERMS = {"times": time_terms, "intervals": interval_terms, "narrow": narrow_terms}
 
 
 def tabulate(
@@ -60,11 +78,11 @@ def tabulate(
         For each kind, the row of `data` that each term belongs to.
     """
     count = data.count.astype(float)
-    lower = np.maximum(data.lower, data.entry)
-    informative = ~(data.right & (lower <= data.entry))
-    timed = np.flatnonzero((data.exact | data.right) & informative)
-    late = np.flatnonzero((data.entry > 0) & informative)
-    bounded = np.flatnonzero(data.left | data.within)
+    lower, used = data.lower, data._table.informative
+    timed = np.flatnonzero((data.exact | data.right) & used)
+    late = np.flatnonzero((data.entry > 0) & used)
+    found, close = (data.left | data.within) & used, data.upper - lower < _NARROW * lower
+    bounded, narrow = np.flatnonzero(found & ~close), np.flatnonzero(found & close)
     with quietly():
         times = np.hstack(
             [
@@ -73,12 +91,17 @@ def tabulate(
             ]
         )
         intervals = np.array([np.log(lower[bounded]), np.log(data.upper[bounded]), count[bounded]])
-    rows = {"times": np.concatenate([timed, late]), "intervals": bounded}
+    width = np.log1p((data.upper[narrow] - lower[narrow]) / lower[narrow])
+    rows = {"times": np.concatenate([timed, late]), "intervals": bounded, "narrow": narrow}
     tables = {"times": times, "intervals": intervals}
-    if design is not None:
-        covariates = design.rows(data.covariates)
-        tables = {kind: np.vstack([tables[kind], covariates[:, rows[kind]]]) for kind in TERMS}
+    tables["narrow"] = np.array([np.log(lower[narrow]), width, count[narrow]])
     kinds = [kind for kind in TERMS if rows[kind].size]
+    if design is not None:
+        import pandas as pd
+
+        for kind in kinds:
+            table = pd.DataFrame(data._table.take(rows[kind]).covariates, range(rows[kind].size))
+            tables[kind] = np.vstack([tables[kind], design.rows(table)])
     return {kind: tables[kind] for kind in kinds}, {kind: rows[kind] for kind in kinds}
 
 
@@ -143,7 +166,7 @@ class Likelihood:
     @property
     def log_time_scale(self) -> float:
         """The mean log of the recorded times, in which default priors are centred."""
-        data = self.data.merged()
+        data = informative(self.data)
         times = np.concatenate([data.lower, data.upper[~data.exact]])
         weights = np.concatenate([data.count, data.count[~data.exact]])
         usable = (times > 0) & np.isfinite(times)
@@ -161,6 +184,20 @@ class Likelihood:
         times, weights = data.upper[failed], data.count[failed]
         return math.log(np.quantile(times, 0.6, weights=weights, method="inverted_cdf"))
 
+    @property
+    def digest(self) -> int:
+        """A number that tells data sets apart, but not the order or the merging of their rows."""
+        digest = 0
+        for kind, table in self.tables.items():
+            weights = [1, 2] if kind == "times" else [2]
+            codes = np.zeros(table.shape[1], np.uint64)
+            for row in np.delete(table, weights, axis=0):
+                codes += np.rint(1e6 * row.clip(-1e9, 1e9)).astype(np.int64).view(np.uint64)
+                codes = (codes ^ (codes >> 29)) * np.uint64(0xBF58476D1CE4E5B9)
+            for row in table[weights]:
+                digest = 1_000_003 * digest + int(codes @ row.astype(np.int64).view(np.uint64))
+        return digest % 2**128
+
     def __call__(self, family: Family, point: Point, shape: tuple[int, ...]) -> np.ndarray:
         """Return the log-likelihood at a point whose arrays broadcast to `shape`."""
         return in_blocks(
@@ -177,9 +214,10 @@ def pointwise(
     chosen: slice = slice(None),
 ) -> np.ndarray:
     """Return the log-likelihood of one unit from each chosen row, along a new last axis."""
-    covariates = data.covariates[chosen] if design else None  # type: ignore[index]
+    covariates = data._table.take(chosen).covariates if design else None
     bounds = data.lower[chosen], data.upper[chosen], data.entry[chosen]
-    single = LifetimeData.interval(*bounds, covariates=covariates)
+    held = np.minimum(data.count[chosen], 1)
+    single = LifetimeData.interval(*bounds, held if held.any() else None, covariates)
     tables, rows = tabulate(single, design)
     result = np.zeros((math.prod(shape), len(single)))
     with quietly():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -9,10 +10,16 @@ type Report = Callable[[float], None]
 """Told the share of a task that is done."""
 
 
+def _watched() -> bool:
+    """Say whether standard error is a terminal or a notebook, and not a log or a pipe."""
+    kinds = (kind.__module__ for kind in type(sys.stderr).__mro__)
+    return any(x.startswith("ipykernel") for x in kinds) or bool(sys.stderr and sys.stderr.isatty())
+
+
 @contextmanager
-def progress(label: str, shown: bool) -> Iterator[Report]:
-    """Show a bar for one task, and remove it afterwards."""
-    if not shown:
+def progress(label: str, shown: bool | None) -> Iterator[Report]:
+    """Show a bar for one task, and remove it afterwards; None shows it if someone can watch."""
+    if not (_watched() if shown is None else shown):
         yield lambda share: None
         return
     from tqdm import tqdm

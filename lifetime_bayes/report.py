@@ -16,9 +16,11 @@ from ._version import __version__
 from .bayes.estimation import estimates
 from .bayes.losses import SELF, Losses
 from .bayes.result import Fit
-from .bayes.summary import CAUTIONS, number
+from .bayes.summary import CAUTIONS
+from .data import informative
 from .files import PathLike, write_atomically
 from .plots.fit_quality import has_points
+from .tables import Table
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto;
@@ -48,9 +50,8 @@ def _items(texts: Iterable[str], kind: str = "") -> str:
 
 def _table(table: pd.DataFrame) -> str:
     names = {"hpd_lower": "HPD lower", "hpd_upper": "HPD upper"}
-    figures = table.drop(columns="note", errors="ignore").rename(columns=names).rename_axis(None)
-    notes = (f"{name}: {note}." for name, note in table.get("note", {}).items() if note)
-    html = figures.to_html(float_format=number, border=0, na_rep="none")
+    cells, notes = Table(table).parts(html=True)
+    html = cells.replace("NaN", "none").rename(columns=names).rename_axis(None).to_html(border=0)
     return f'<div class="wide">{html}</div>{_items(notes, "notes")}'
 
 
@@ -76,7 +77,7 @@ def _usual_conditions(fit: Fit) -> pd.DataFrame | None:
     design = fit._target.design
     if design is None or not design.columns:
         return None
-    table = fit.data.merged().covariates[design.columns].drop_duplicates()  # type: ignore[index]
+    table = informative(fit.data).covariates[design.columns].drop_duplicates()  # type: ignore[index]
     table = table.sort_values(design.columns)
     return table.iloc[:: -(-len(table) // _MOST_CONDITIONS)]
 

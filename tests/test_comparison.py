@@ -38,7 +38,7 @@ def test_table_of_families():
     theirs = az.compare({name: fit.idata for name, fit in table.fits.items()}, round_to="none")
     np.testing.assert_allclose(table.dse, theirs.dse[table.index], atol=0.01)
     assert "cannot tell it from" in table.verdict
-    assert "Exponential" not in table.verdict
+    assert "Exponential" not in table.verdict.partition(". ")[0]
     assert "predicts best" in repr(table)
     assert pickle.loads(pickle.dumps(table)).verdict == table.verdict
 

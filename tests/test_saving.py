@@ -1,18 +1,23 @@
 """Saved fits open whole, and other files get a clear error."""
 
+import enum
 import json
 import shutil
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import arviz as az
 import h5py
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import lifetime_bayes as lb
+from lifetime_bayes import likelihood
 from lifetime_bayes.files import write_csv
 
 SAVED = Path(__file__).parent / "saved"
@@ -91,13 +96,93 @@ def test_own_baseline_is_passed_again(quick_fit, tmp_path):
             lb.load(path, other)
 
 
-@pytest.mark.parametrize("name", ["format_1", "format_1_regression"])
-def test_files_of_format_1_still_open(name):
+@pytest.mark.parametrize(
+    "name", ["format_1", "format_1_regression", "format_2", "format_2_regression"]
+)
+def test_files_of_each_format_still_open(name):
     fit, expected = lb.load(SAVED / f"{name}.nc"), json.loads((SAVED / f"{name}.json").read_text())
     assert (str(fit.data), repr(fit.family), fit.seed) == tuple(expected["about"])
     assert fit.estimates().SELF.to_dict() == pytest.approx(expected["means"], rel=1e-12)
     assert fit.quantile(0.1, expected["at"]).median() == pytest.approx(expected["b10"], rel=1e-9)
     assert fit.diagnostics.ok
+
+
+class Supplier(enum.Enum):
+    ZED, ALPHA, MID = 1, 2, 3
+
+    def __lt__(self, other):
+        return self.value < other.value
+
+
+def level_columns():
+    """Three levels of each type, whose text sorts in another order than they do."""
+    numbers, days = [5, 10, 20], pd.date_range("2020-01-09", periods=3, tz="Europe/Oslo")
+    decimals, spans = list(map(Decimal, numbers)), pd.IntervalIndex.from_breaks([5, 10, 20, 100])
+    columns = {
+        "decimal": decimals,
+        "fraction": [Fraction(x, 3) for x in numbers],
+        "date": list(days.date),
+        "period": days.tz_localize(None).to_period("D"),
+        "tuple": [(x, "V") for x in numbers],
+        "enum": list(Supplier),
+        "interval": spans,
+        "cut": pd.Categorical(spans, ordered=True),
+        "decimal_category": pd.Categorical(decimals, decimals[::-1]),
+        "mixed": pd.array([5, 10.0, Decimal("20.0")], object),
+        "nullable": pd.array(numbers, "Int64"),
+        "arrow_decimal": pd.array(decimals, pd.ArrowDtype(pa.decimal128(5, 0))),
+        "arrow_text": pd.array(list("bca"), pd.ArrowDtype(pa.string())),
+        "arrow_dictionary": pd.arrays.ArrowExtensionArray(
+            pa.array(list("bca")).dictionary_encode()
+        ),
+    }
+    unused = {
+        "zoned": days,
+        "span": days - days[0],
+        "arrow_day": pd.array(days.date, "date32[pyarrow]"),
+    }
+    return pd.DataFrame(columns | unused).iloc[np.repeat([1, 0, 2], 4)], list(columns)
+
+
+LEVELS, LEVEL_KINDS = level_columns()
+T = [52, 61, 75, 90, 30, 38, 44, 57, 15, 21, 26, 33]
+
+
+@pytest.mark.parametrize("kind", LEVEL_KINDS)
+def test_levels_of_any_type_come_back(quick_fit, tmp_path, kind):
+    data, at = lb.LifetimeData(T, covariates=LEVELS), LEVELS[[kind]][::4]
+    baseline = {kind: LEVELS[kind].iloc[0]} if kind != "tuple" else None
+    fit = quick_fit(data, "exponential", formula=f"C({kind})", baseline=baseline, draws=200)
+    fit.save(tmp_path / "fit.nc")
+    loaded = lb.load(tmp_path / "fit.nc")
+    assert loaded.quantile(0.5, at).identical(fit.quantile(0.5, at))
+    assert loaded.priors == fit.priors
+    tables = (x.data.covariates.drop(columns="enum") for x in (loaded, fit))
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_levels_that_format_1_wrote_as_text():
+    expected, at = json.loads((SAVED / "format_1_levels.json").read_text()), LEVELS[::4]
+    for name, medians in expected.items():
+        fit = lb.load(SAVED / f"{name}.nc")
+        assert fit.diagnostics.ok
+        used = at[[*fit._target.design.columns, *filter(None, [fit._target.design.group])]]
+        found = fit.quantile(0.5, used).median(["chain", "draw"]).values.ravel()
+        assert found == pytest.approx(medians, rel=1e-9)
+
+
+def test_a_changed_log_likelihood_is_computed_anew(tmp_path):
+    path = shutil.copy(SAVED / "format_1.nc", tmp_path / "fit.nc")
+    with h5py.File(path, "r+") as file:
+        before = file["log_likelihood/lifetime"][:]
+        file["log_likelihood/lifetime"][0] = 0
+    np.testing.assert_allclose(lb.load(path).idata.log_likelihood["lifetime"], before, rtol=1e-12)
+
+
+def test_draws_of_another_model_are_not_trusted(monkeypatch):
+    monkeypatch.setitem(likelihood.TERMS, "times", lambda *x: 1.1 * likelihood.time_terms(*x))
+    with pytest.warns(lb.FitWarning, match="Fit again"):
+        assert not lb.load(SAVED / "format_1.nc").diagnostics.ok
 
 
 def test_other_files_are_refused(tmp_path):

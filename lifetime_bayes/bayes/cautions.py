@@ -7,14 +7,15 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..data import informative
 from ..distributions.backend import NUMPY, quietly
 from ..distributions.parameters import Point
+from ..tables import number
 from . import influence, smc
 from .approximation import rough_sample
 from .marginals import Marginal
 from .misfit import misfit
 from .stated import StatedMarginal
-from .summary import number
 from .target import Target
 
 _LIVES = {"the B10 life": 0.1, "the median life": 0.5}
@@ -41,7 +42,7 @@ def _shapes(target: Target) -> list[str]:
 
 
 def _too_little_data(target: Target) -> str | None:
-    data, shapes = target.data.merged(), _shapes(target)
+    data, shapes = informative(target.data), _shapes(target)
     names, failures = ", ".join(shapes), data.n_failures
     remedy = f"Give {names} a prior from similar parts, or see how the answer moves if you fix it."
     if not failures:

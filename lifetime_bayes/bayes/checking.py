@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..data import LifetimeData
-from ..data.nonparametric import survival_steps
+from ..data import LifetimeData, informative
+from ..data.nonparametric import survival_spans
+from ..data.risk_sets import best_stretch, entering
 from ..distributions.backend import quietly
 from ..distributions.properties import Distribution
+from ..tables import Table
 from .diagnostics import arviz_stats
 from .estimation import MAX_PARETO_K
 from .predictive import replicate
@@ -56,7 +58,7 @@ def _one_unit(log_likelihood: np.ndarray, efficiency: float) -> tuple[float, flo
 
 def leave_one_out(target: Target, positions: np.ndarray, efficiency: float) -> LeaveOneOut:
     """Estimate each unit's predictive density given all the others, through ArviZ."""
-    data, results = target.data.merged(), []
+    data, results = informative(target.data), []
     with quietly():
         for start in range(0, len(data), _ROWS_AT_A_TIME):
             rows = target.pointwise(positions, data, slice(start, start + _ROWS_AT_A_TIME))
@@ -64,30 +66,34 @@ def leave_one_out(target: Target, positions: np.ndarray, efficiency: float) -> L
     return LeaveOneOut(data.count, *np.array(results, dtype=float).T)
 
 
-def _features(data: LifetimeData, law: Distribution | None, times: np.ndarray) -> list[float]:
-    time, survival = survival_steps(data)
-    levels = np.append(1.0, survival)[np.searchsorted(time, times, side="right")]
-    if law is None:
-        return [data.n_failures, *levels]
-    gaps = np.abs(np.exp(law.logsf(time) - law.logsf(data.merged().entry.min())) - survival)
-    return [data.n_failures, *levels, gaps.max(initial=0.0)]
+def _features(
+    data: LifetimeData,
+    laws: list[Distribution | None],
+    times: np.ndarray,
+    stretch: tuple[float, float],
+) -> np.ndarray:
+    """Return the statistics of one data set, in a row for each law."""
+    _, time, survival = survival_spans(entering(data, *stretch))
+    shared = [data.n_failures, *np.append(1.0, survival)[np.searchsorted(time, times, "right")]]
+
+    def gap(law: Distribution) -> float:
+        return np.abs(np.exp(law.logsf(time) - law.logsf(stretch[0])) - survival).max(initial=0.0)
+
+    return np.array([shared if law is None else [*shared, gap(law)] for law in laws])
 
 
 def predictive_check(
     target: Target, positions: np.ndarray, rng: np.random.Generator, prob: float
 ) -> pd.DataFrame:
     """Make the table of `Fit.predictive_check`, from one simulated test for each position."""
-    data = target.data
-    steps = survival_steps(data)[0]
-    times = (
-        np.unique(np.quantile(steps, [0.1, 0.3, 0.5, 0.7, 0.9], method="lower"))
-        if steps.size
-        else steps
-    )
+    data, stretch = target.data, best_stretch(target.data)
+    times = survival_spans(entering(data, *stretch))[1]
+    if times.size:
+        times = np.unique(np.quantile(times, [0.1, 0.3, 0.5, 0.7, 0.9], method="lower"))
     laws = [None if target.design else target.law(column) for column in positions.T]
-    copies = replicate(target, positions, rng)
-    real = np.array([_features(data, law, times) for law in laws])
-    simulated = np.array([_features(x, law, times) for x, law in zip(copies, laws, strict=True)])
+    copies = zip(replicate(target, positions, rng), laws, strict=True)
+    real = _features(data, laws, times, stretch)
+    simulated = np.vstack([_features(x, [law], times, stretch) for x, law in copies])
     lower, upper = np.quantile(simulated, [(1 - prob) / 2, (1 + prob) / 2], axis=0)
     above, below = (simulated >= real - 1e-12).mean(0), (simulated <= real + 1e-12).mean(0)
     p = np.minimum(1, 2 * np.minimum(above, below))
@@ -95,4 +101,4 @@ def predictive_check(
     if not target.design:
         p[-1], index = above[-1], [*index, "largest gap"]
     columns = {"observed": real.mean(0), "lower": lower, "upper": upper, "p_value": p}
-    return pd.DataFrame(columns, index=pd.Index(index, name="statistic"))
+    return Table(columns, index=pd.Index(index, name="statistic"))

@@ -19,6 +19,7 @@ import pytensor.tensor as pt
 from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
 from pytensor.graph import clone_replace, rewrite_graph
 
+from ..likelihood import TERMS
 from . import graph
 
 _DOUBLES = numba.types.CPointer(numba.types.double)
@@ -26,7 +27,7 @@ _SIZE, _STATUS, _USER = numba.types.uint64, numba.types.int64, numba.types.voidp
 _NOT_FINITE = 3
 """The status that nutpie treats as a divergence."""
 
-_INPUTS = {"numbers": pt.dvector, "times": pt.dmatrix, "intervals": pt.dmatrix}
+_INPUTS = {"numbers": pt.dvector, **dict.fromkeys(TERMS, pt.dmatrix)}
 
 
 @cache
@@ -38,6 +39,12 @@ def _copy_draw() -> Any:
         return 0
 
     return copy
+
+
+@numba.njit(inline="always")
+def _table(layout: np.ndarray) -> Any:
+    """Return the matrix with this address and shape."""
+    return numba.carray(address_as_void_pointer(layout[0]), (layout[1], layout[2]), np.float64)
 
 
 def compile_density(model: Any) -> Any:
@@ -52,13 +59,12 @@ def compile_density(model: Any) -> Any:
 
     @numba.cfunc(_STATUS(_SIZE, _DOUBLES, _DOUBLES, _DOUBLES, _USER))
     def log_density(size: Any, at: Any, gradient: Any, value: Any, user: Any) -> int:
-        layout = numba.carray(user, (3, 3), np.int64)
+        layout = numba.carray(user, (4, 3), np.int64)
         numbers = numba.carray(address_as_void_pointer(layout[0, 0]), layout[0, 2], np.float64)
-        shapes = (layout[1, 1], layout[1, 2]), (layout[2, 1], layout[2, 2])
-        times = numba.carray(address_as_void_pointer(layout[1, 0]), shapes[0], np.float64)
-        intervals = numba.carray(address_as_void_pointer(layout[2, 0]), shapes[1], np.float64)
+        times, intervals, narrow = _table(layout[1]), _table(layout[2]), _table(layout[3])
         try:
-            result, slope = evaluate(numba.carray(at, numba.int64(size)), numbers, times, intervals)
+            y = numba.carray(at, numba.int64(size))
+            result, slope = evaluate(y, numbers, times, intervals, narrow)
         except Exception:
             return _NOT_FINITE
         total = value[0] = result[()]

@@ -12,7 +12,7 @@ from ..distributions.parameters import POSITIVE, SHAPE, SHARE, Parameter
 from ..likelihood import Likelihood
 from . import priors as kinds
 from .carriers import Carrier
-from .effects import Effect, default_effects
+from .effects import EFFECT_SPREAD, Effect, default_effects
 from .levels import Centre, default_level
 from .marginals import Default
 from .priors import Prior
@@ -74,6 +74,8 @@ class Defaults:
     def __init__(self, family: Family, likelihood: Likelihood) -> None:
         self.family, self.likelihood = family, likelihood
         self.carrier = Carrier.of(family)
+        # Life at a baseline far from the data is as little known as the effects that lead there.
+        self._shift = EFFECT_SPREAD * likelihood.design.remoteness if likelihood.design else 0.0
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
@@ -90,7 +92,7 @@ class Defaults:
         capped = {name for step in self.family.steps if step.bounded for name in step.names}
         if len(self.family.domains.keys() - capped) <= 2 or not self.likelihood.data.n_failures:
             return False
-        return Centre.of(self.likelihood.data).cumulative_hazard > _HALF_FAILED
+        return not self._shift and Centre.of(self.likelihood.data).cumulative_hazard > _HALF_FAILED
 
     def independent(self, name: str, domain: Parameter) -> Prior:
         """Return the prior that depends on the data only through their mean log time."""
@@ -104,12 +106,15 @@ class Defaults:
         if domain.usual:
             return ordinary_prior(domain)
         if self.carrier and name == self.carrier.name and not self._lies_among_the_data:
-            return default_level(self.carrier, data, self.likelihood.design is not None)
+            return default_level(
+                self.carrier, data, self.likelihood.design is not None, self._shift
+            )
         if name in family.units and not self.carrier:
             # No one parameter sets the level, so all are centred as for a constant hazard.
             centre = Centre.of(data)
             beyond = -math.log(centre.cumulative_hazard)
-            wider = replace(domain, spread=max(domain.spread, math.hypot(UNIT_SPREAD, beyond)))
+            spread = math.hypot(UNIT_SPREAD, beyond, self._shift)
+            wider = replace(domain, spread=max(domain.spread, spread))
             return independent_prior(family, name, centre.log_time + beyond, wider)
         # With no failure there is no shape to learn, and a wider prior would only add absurd ones.
         if name in family.sharpness.names[:1] and domain in (SHAPE, POSITIVE) and data.n_failures:

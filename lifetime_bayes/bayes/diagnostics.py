@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..distributions.backend import quietly
+from ..tables import Table
 from .smc import Population
 
 MAX_RHAT = 1.01
@@ -101,7 +102,7 @@ def convergence(positions: np.ndarray, names: Sequence[str], resampled: bool) ->
                 tail[i] = min(held_to_scatter(tail[i], x) for x in (draws < low, draws > high))
     stuck = np.ptp(positions, axis=2).min(1) == 0
     columns = {"r_hat": r_hat, "ess_bulk": bulk * ~stuck, "ess_tail": tail * ~stuck}
-    return pd.DataFrame(columns, index=pd.Index(names, name="parameter"))
+    return Table(columns, index=pd.Index(names, name="parameter"))
 
 
 def mixing_faults(table: pd.DataFrame, chains: int) -> list[str]:

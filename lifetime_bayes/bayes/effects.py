@@ -19,7 +19,7 @@ from ..distributions.family import Family
 from ..distributions.parameters import Binding, Point
 from .marginals import Default, Marginal
 
-_SPREAD = 5.0
+EFFECT_SPREAD = 5.0
 """The standard deviation of a term's effect on log life, from one end of its range to the other."""
 
 _WIDENING = 10.0
@@ -55,7 +55,7 @@ def default_effects(family: Family, design: Design) -> dict[str, Effect]:
     on_hazard, priors = design.effect == "ph", {}
     for index, name in enumerate(design.coefficients):
         later = [other for other in range(size) if index in design.related[other]]
-        sigma = _SPREAD / float(np.ptp(own[:, index]))
+        sigma = EFFECT_SPREAD / float(np.ptp(own[:, index]))
         natural = sigma / design.spread[index]
         spread = family.sharpness.describe(natural) if on_hazard else f"{natural:.4g}"
         text = f"Normal(0, {spread})"

@@ -11,12 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ..distributions.backend import quietly
+from ..tables import Table, number
 from .diagnostics import arviz_stats, held_to_scatter
-from .losses import LINEX, SELF, Entropy, Loss, Losses, as_losses
-from .summary import number
+from .intervals import modes, shortest
+from .losses import LINEX, SELF, Loss, Losses, as_losses
 
 MAX_PARETO_K = 0.7
 REMOTE = "is left to a remote tail"
+OF_THE_DRAWS = (
+    "is that of the draws; strictly, values near 0 beyond them give every estimate infinite risk"
+)
 _HANDFUL = 20
 _LEAST_DRAWS = 25
 
@@ -26,12 +30,14 @@ class Quantity:
     """One row of the table: (chain, draw) values, and what is known beyond them.
 
     `missing` gives the reason for each column, a loss's name or ``"sd"``, that has no value.
+    The interval of a `ratio` is the shortest in its logarithm, and so suits the reciprocal too.
     """
 
     label: str
     draws: np.ndarray
     notes: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
+    ratio: bool = False
 
 
 def monte_carlo_error(draws: np.ndarray) -> float:
@@ -59,7 +65,7 @@ def thinness(loss: Loss, draws: np.ndarray) -> str | None:
         summand = np.abs(draws - np.median(draws))
         summand /= summand.max()
     else:
-        log_summand = loss.log_summand(draws)
+        log_summand = loss.summand(draws)(draws)
         summand = np.exp(np.nan_to_num(log_summand - log_summand.max(), nan=0.0))
     shape, effective = _pareto_k(summand), summand.sum() ** 2 / (summand**2).sum()
     if effective < min(_HANDFUL, draws.size / 10) and shape <= MAX_PARETO_K:
@@ -70,6 +76,28 @@ def thinness(loss: Loss, draws: np.ndarray) -> str | None:
     if shape > 0.5 and isinstance(loss, SELF):
         return f"sd and mcse are rough (Pareto k {shape:.1f})"
     return None
+
+
+def _interval(quantity: Quantity, prob: float) -> tuple[np.ndarray, list[str]]:
+    """Return the HPD interval, and what must be said of it."""
+    in_log = quantity.ratio and (quantity.draws >= 0).all()
+    draws, back = (np.log(quantity.draws), np.exp) if in_log else (quantity.draws, np.asarray)
+    notes = ["the interval is the shortest in the logarithm, as suits a ratio"] * bool(in_log)
+    if len(parts := modes(draws, prob)) > 1:
+        spans = " and ".join(" to ".join(map(number, back(ends))) for ends in parts)
+        count = "two" if len(parts) == 2 else len(parts)
+        notes.append(
+            f"{count} modes, about {spans}; the interval spans the gap, as may the estimates"
+        )
+    return back(shortest(draws, prob)), notes
+
+
+def _remedy(loss: Loss, median: str) -> str:
+    if isinstance(loss, SELF):
+        return f", so {median}" * bool(median)
+    if isinstance(loss, LINEX) and not loss.relative:
+        return " (a delta nearer 0 may suit this unit), and relative=True needs no unit"
+    return ", so try a delta nearer 0"
 
 
 def _row(quantity: Quantity, losses: list[Loss], prob: float) -> dict[str, Any]:
@@ -86,56 +114,56 @@ def _row(quantity: Quantity, losses: list[Loss], prob: float) -> dict[str, Any]:
     median = f"use the median, {number(np.median(draws))}"
     if remote := [column for column in [*map(str, losses), "sd"] if missing.get(column) == REMOTE]:
         notes.append(
-            f"{median}: the data leave {' and '.join(remote)} to a remote tail, beyond every draw"
+            f"{median}: {' and '.join(remote)} exist{'s' * (len(remote) == 1)}, but a remote tail "
+            f"beyond every draw carries {'it' if len(remote) == 1 else 'them'}"
         )
+    thin_mean = bool(varies and not infinite and " rests " in (thinness(SELF(), draws) or ""))
     for loss in losses:
-        if isinstance(loss, Entropy) and (draws < 0).any():
-            missing.setdefault(str(loss), "is undefined: the quantity can be negative")
-        if str(loss) in missing:
-            notes += [f"{loss} {missing[str(loss)]}"] * (str(loss) not in remote)
-            continue
-        row[str(loss)], errors = loss.estimate(draws)
-        if np.isfinite(errors).all() and math.isfinite(row[str(loss)]):
-            row[f"mcse {loss}"] = monte_carlo_error(errors)
-            if varies and (thin := thinness(loss, draws)):
-                if isinstance(loss, SELF) and " rests " in thin and not remote:
-                    thin += f", so {median}"
-                notes.append(
-                    thin + " (a delta nearer 0 may suit this unit)" * isinstance(loss, LINEX)
-                )
+        name = str(loss)
+        if loss.of_ratio and (draws < 0).any():
+            missing.setdefault(name, "is undefined: the quantity can be negative")
+        if name in missing:
+            notes += [f"{name} {missing[name]}"] * (name not in remote)
+            if missing[name] != OF_THE_DRAWS:
+                continue
+        estimate, errors = loss.estimate(draws)
+        if np.isfinite(errors).all() and math.isfinite(estimate):
+            thin = thinness(loss, draws) if varies else None
+            if thin and " rests " in thin:
+                notes.append(thin + _remedy(loss, median * (not remote)))
+                continue
+            notes += [thin] if thin else []
+            row[f"mcse {name}"] = monte_carlo_error(errors)
+        row[name] = estimate
+        # The risk of a loss in the plain error needs the mean, and that of SELF the sd too.
+        unsure = thin_mean or "SELF" in missing or (name == "SELF" and "sd" in missing)
+        if math.isfinite(estimate) and (loss.of_ratio or not unsure):
+            row[f"risk {name}"] = float(loss(estimate, draws).mean()) if varies else 0.0
     if "sd" in missing:
         notes += [f"sd {missing['sd']}"] * ("sd" not in remote)
+    elif thin_mean:
+        notes += ["sd rests on a few draws"] * (SELF() not in losses)
     elif not infinite:
         size = np.abs(draws).max()
         row["sd"] = float(size * (draws / size).std(ddof=1)) if varies else 0.0
         row["mcse"] = row["mcse SELF"] if "mcse SELF" in row else monte_carlo_error(draws)
-    # ArviZ cannot subtract infinities, so the largest numbers stand in for them.
-    top = np.finfo(float).max / 4
-    ends = arviz_stats().hdi(np.clip(draws, -top, top).ravel(), prob)
-    row["hpd_lower"], row["hpd_upper"] = np.where(np.abs(ends) < top, ends, ends * np.inf)
-    if infinite > 1 - prob:
-        row["hpd_lower"], row["hpd_upper"] = _unbounded_interval(draws, prob)
-    return {**row, "note": "; ".join(notes)}
-
-
-def _unbounded_interval(draws: np.ndarray, prob: float) -> np.ndarray:
-    """Return the one-sided interval that reaches the infinity where most infinite draws are."""
-    upward = (draws == np.inf).sum() >= (draws == -np.inf).sum()
-    return np.quantile(draws, [1 - prob, 1] if upward else [0, prob], method="lower")
+    (row["hpd_lower"], row["hpd_upper"]), remarks = _interval(quantity, prob)
+    return {**row, "note": "; ".join(notes + remarks)}
 
 
 def tabulate(
-    quantities: Iterable[Quantity], losses: list[Loss], prob: float, all_errors: bool
+    quantities: Iterable[Quantity], losses: list[Loss], prob: float, all_errors: bool, risk: bool
 ) -> pd.DataFrame:
     """Make the table of `estimates`."""
     if not 0 < prob < 1:
         raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {prob}.")
-    errors = [f"mcse {loss}" for loss in losses if all_errors and not isinstance(loss, SELF)]
-    columns = [*map(str, losses), "sd", "mcse", *errors, "hpd_lower", "hpd_upper", "note"]
+    extra = [f"mcse {loss}" for loss in losses if all_errors and not isinstance(loss, SELF)]
+    extra += [f"risk {loss}" for loss in losses if risk]
+    columns = [*map(str, losses), "sd", "mcse", *extra, "hpd_lower", "hpd_upper", "note"]
     with quietly():
         rows = [(quantity.label, _row(quantity, losses, prob)) for quantity in quantities]
     index = pd.Index([label for label, _ in rows], name="parameter")
-    return pd.DataFrame([row for _, row in rows], index=index, columns=columns)
+    return Table([row for _, row in rows], index=index, columns=columns)
 
 
 def _labelled(name: str, array: Any) -> Iterator[Quantity]:
@@ -159,6 +187,7 @@ def _labelled(name: str, array: Any) -> Iterator[Quantity]:
         )
     values = np.asarray(array.values, dtype=float)
     labels = [array[dim].values for dim in array.dims[:-2]]
+    ratio = array.attrs.get("kind") == "ratio"
     scalars = [
         x.item()
         for key, x in array.coords.items()
@@ -168,11 +197,16 @@ def _labelled(name: str, array: Any) -> Iterator[Quantity]:
         at = [*scalars, *(column[i] for column, i in zip(labels, index, strict=True))]
         where = ", ".join(f"{x:.10g}" if isinstance(x, float) else str(x) for x in at)
         notes = [array.attrs["note"]] if array.attrs.get("note") else []
-        yield Quantity(f"{name}[{where}]" if at else name, values[index], notes)
+        yield Quantity(f"{name}[{where}]" if at else name, values[index], notes, ratio=ratio)
 
 
 def estimates(
-    draws: Any, losses: Losses = None, prob: float = 0.95, *, all_errors: bool = False
+    draws: Any,
+    losses: Losses = None,
+    prob: float = 0.95,
+    *,
+    all_errors: bool = False,
+    risk: bool = False,
 ) -> pd.DataFrame:
     """Tabulate Bayes estimates and HPD intervals of any posterior draws.
 
@@ -181,19 +215,21 @@ def estimates(
     draws : DataArray, Dataset, DataTree, dict or array_like
         Draws with the dimensions ``chain`` and ``draw``, such as ``fit.survival([1, 2])`` or the
         result of ``pm.sample``. A plain array is (draw,) or (chain, draw, ...).
-    losses : list of SELF, LINEX or Entropy, optional
+    losses : list of SELF, Absolute, LINEX or Entropy, optional
         By default ``SELF()``, ``LINEX(1.5)`` and ``Entropy(0.5)``.
     prob : float
         The probability within the highest-posterior-density interval.
     all_errors : bool
-        Whether to add a column of Monte Carlo errors for each asymmetric loss.
+        Whether to add a column of Monte Carlo errors for each loss but SELF.
+    risk : bool
+        Whether to add a column for each estimate's posterior risk: its expected loss.
 
     Returns
     -------
     pandas.DataFrame
         A row for each quantity: a column for each loss, ``sd``, ``mcse`` (the Monte Carlo error
         of the posterior mean), ``hpd_lower``, ``hpd_upper`` and a ``note`` on any figure that
-        is missing or not to be trusted.
+        is missing or not to be trusted. An estimate that would rest on a few draws is NaN.
     """
     import xarray as xr
 
@@ -201,7 +237,7 @@ def estimates(
         draws = (draws["posterior"] if "posterior" in draws.children else draws).to_dataset()
     if not isinstance(draws, Mapping | pd.DataFrame):
         if hasattr(draws, "estimates"):
-            return draws.estimates(losses, prob, all_errors=all_errors)
+            return draws.estimates(losses, prob, all_errors=all_errors, risk=risk)
         draws = {getattr(draws, "name", None) or "value": draws}
     quantities = [row for name, array in draws.items() for row in _labelled(str(name), array)]
-    return tabulate(quantities, as_losses(losses), prob, all_errors)
+    return tabulate(quantities, as_losses(losses), prob, all_errors, risk)

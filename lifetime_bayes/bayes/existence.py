@@ -20,14 +20,12 @@ import numpy as np
 from ..distributions.backend import NUMPY, Array, quietly
 from ..distributions.parameters import Parameter, Point
 from ..optimize import maximise
-from .estimation import REMOTE
+from .estimation import OF_THE_DRAWS, REMOTE
 from .levels import LevelMarginal
-from .losses import SELF, Entropy, Loss
+from .losses import LINEX, Loss, Summand, log_size
 from .marginals import confine, release
 from .stated import StatedMarginal
 from .target import Target
-
-type Summand = Callable[[np.ndarray], np.ndarray]
 
 _FLAT = -0.02
 """An integrand whose log falls more slowly than this, per unit of log distance, is not falling."""
@@ -148,6 +146,16 @@ def _bulk(tail: _Tail, log_summand: Summand) -> float:
     return float(np.median(log_summand(tail.value(tail.u))))
 
 
+def _prior_wins(tail: _Tail, log_summand: Summand, direction: float) -> bool:
+    """Say whether the prior must outrun the summand in the end, beyond what doubles can hold.
+
+    So it does if the summand is a power, and the log prior bends down like a normal law's.
+    """
+    far = direction * np.array([100.0, 200.0, 300.0])
+    growth, prior = log_summand(tail.value(far)), tail.log_prior(far)
+    return bool(abs(np.diff(growth, 2)[0]) < 1e-6 and np.diff(prior, 2)[0] < -1e-6)
+
+
 def _obstacle(tail: _Tail, log_summand: Summand) -> str | None:
     """Return why the mean of ``exp(log_summand)`` cannot be had, if it cannot."""
     for direction in (1.0, -1.0):
@@ -166,6 +174,8 @@ def _obstacle(tail: _Tail, log_summand: Summand) -> str | None:
         where = f"towards {end:g}" if math.isfinite(end) else "far out"
         # The search may lose the ridge on the way, so it is also read where `_PATH` ends.
         if (np.diff(integrand) / np.abs(np.diff(path)) > _FLAT)[[len(_PATH) - 2, -1]].any():
+            if _prior_wins(tail, log_summand, direction):
+                return REMOTE
             return f"does not exist: the prior's tail {where} is too heavy for it"
         if np.nanmax(integrand) > integrand[0] + 10:
             return f"is decided by values {where}, beyond every draw"
@@ -176,15 +186,17 @@ def missing_estimates(
     target: Target, positions: np.ndarray, name: str, losses: list[Loss]
 ) -> dict[str, str]:
     """Return the reason for each estimate of a parameter, or its ``"sd"``, that has no value."""
-    summands: dict[str, Summand] = {"sd": lambda x: 2 * SELF().log_summand(x)}
+    summands: dict[str, Summand] = {"sd": lambda x: 2 * log_size(x)}
     missing = {}
     with quietly():
         tail = _Tail(target, target.names.index(name), positions)
         for loss in losses:
-            if isinstance(loss, Entropy) and tail.support.lower < 0:
+            if loss.of_ratio and tail.support.lower < 0:
                 missing[str(loss)] = f"is undefined: {name} can be negative"
-            else:
-                summands[str(loss)] = loss.log_summand
+            elif not (isinstance(loss, LINEX) and loss.relative and loss.delta > 0):
+                summands[str(loss)] = loss.summand(tail.value(tail.u))
+            elif _obstacle(tail, loss.summand(tail.value(tail.u))):
+                missing[str(loss)] = OF_THE_DRAWS
         follows, scan = isinstance(tail.marginal, LevelMarginal | StatedMarginal), cache(tail.scan)
         for column, summand in summands.items():
             exponential = (np.abs(np.diff(summand(tail.value(_FAR_END * [[1], [-1]])))) > 1e3).any()
@@ -192,7 +204,7 @@ def missing_estimates(
                 reason = _obstacle(tail, summand)
             else:
                 # Where the mean is sound, the draws' spread describes the posterior well enough.
-                decisive = SELF().log_summand if column == "sd" else summand
+                decisive = log_size if column == "sd" else summand
                 reason = REMOTE if _is_remote(tail, scan, decisive) else None
             missing |= {column: reason} if reason else {}
     return missing

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -14,6 +15,7 @@ from .diagnostics import FitWarning
 from .resolving import Priors
 from .result import Fit
 from .sampling import SAMPLERS, Settings, draw_sample
+from .streams import stream
 from .target import Target, make_target
 
 
@@ -34,7 +36,7 @@ def settle(
     target_accept: float = 0.9,
     retries: int = 3,
     cross_check: bool = True,
-    progressbar: bool = True,
+    progressbar: bool | None = None,
     particles: int = 600,
 ) -> Settings:
     """Check the sampling arguments of `fit`, and fill in the sampler's own defaults."""
@@ -47,14 +49,19 @@ def settle(
     )
 
 
-def run(target: Target, settings: Settings, seed: int) -> Fit:
-    """Fit without warning."""
+def warn_of_doubts(target: Target) -> None:
+    """Warn of what may be a slip in the formula, before time is spent on the fit."""
+    for doubt in target.design.doubts if target.design else ():
+        warnings.warn(doubt, FitWarning, stacklevel=3)
+
+
+def run(target: Target, settings: Settings, seed: int, own_seed: bool = False) -> Fit:
+    """Fit without warning; `own_seed` says that no other fit has this seed."""
     target.require_unknowns()
     if target.standard_effects and settings.sampler != "nuts":
         raise ValueError("A random intercept needs sampler='nuts'.")
-    return Fit(
-        target, draw_sample(target, settings, np.random.default_rng(seed)), settings.sampler, seed
-    )
+    rng = np.random.default_rng(seed) if own_seed else stream(seed, target.key)
+    return Fit(target, draw_sample(target, settings, rng), settings.sampler, seed)
 
 
 def fit(
@@ -65,6 +72,7 @@ def fit(
     formula: str | None = None,
     effect: str = "aft",
     group: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
     sampler: str = "nuts",
     draws: int | None = None,
     tune: int | None = None,
@@ -74,7 +82,7 @@ def fit(
     retries: int = 3,
     cross_check: bool = True,
     seed: int | np.random.Generator | None = None,
-    progressbar: bool = True,
+    progressbar: bool | None = None,
 ) -> Fit:
     """Sample the posterior of a lifetime family, and check the draws.
 
@@ -97,6 +105,9 @@ def fit(
         Whether the terms add to the log lifetime (accelerated failure time) or to the log hazard.
     group : str, optional
         A covariate, such as the batch, whose levels get normal random intercepts.
+    baseline : dict, optional
+        The covariates at which the family's parameters apply; by default every term's mean. Where
+        the choice changes the model, as for a log-logistic with ``effect="ph"``, the fit says so.
     sampler : {"nuts", "metropolis", "smc"}
         The No-U-Turn sampler; Metropolis, one parameter at a time; or a population sampler
         that has nothing to compile.
@@ -116,9 +127,10 @@ def fit(
     cross_check : bool
         Whether the draws of NUTS or Metropolis must agree with those of the population sampler.
     seed : int or numpy.random.Generator, optional
-        Makes the run repeatable. Without one, ``fit.seed`` tells the seed that was drawn.
-    progressbar : bool
-        Whether to show progress on standard error.
+        Makes the run repeatable. Without one, ``fit.seed`` tells the seed that was drawn. Fits of
+        other data or models are independent of this one, even with the same seed.
+    progressbar : bool, optional
+        Whether to show progress on standard error; by default only in a terminal or a notebook.
 
     Returns
     -------
@@ -139,7 +151,8 @@ def fit(
     settings = settle(
         sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
     )
-    target = make_target(data, family, priors, formula, effect, group)
+    target = make_target(data, family, priors, formula, effect, group, baseline)
+    warn_of_doubts(target)
     result = run(target, settings, as_seed(seed))
     if not result.diagnostics.ok:
         problems = " ".join(result.diagnostics.problems)

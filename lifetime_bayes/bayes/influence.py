@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from ..data import informative
 from ..distributions.backend import quietly
 from .diagnostics import arviz_stats
 from .target import Target
@@ -88,7 +89,7 @@ def remarks(row: pd.Series) -> list[str]:
 
 def data_remark(target: Target) -> str | None:
     """Say if the failures show no spread at all."""
-    data = target.data.merged()
+    data = informative(target.data)
     if target.family_size > 1 and data.exact.any():
         time = data.lower[data.exact][0]
         if ((data.lower <= time) & (time <= data.upper)).all():

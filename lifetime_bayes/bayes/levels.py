@@ -14,7 +14,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..data import LifetimeData
+from ..data import LifetimeData, informative
 from ..data.nonparametric import ProductLimit
 from ..distributions.backend import NUMPY, Array, Math
 from ..distributions.family import Family
@@ -58,7 +58,7 @@ class Centre:
 
         With no failure it is the longest time, as if one more unit had failed by then.
         """
-        data = data.merged()
+        data = informative(data)
         lower = np.maximum(data.lower, data.entry)
         if not data.n_failures:
             longest = lower[lower > data.entry].max(initial=0.0) or 1.0
@@ -134,11 +134,11 @@ def _natural_link(family: Family) -> Link:
     return "time" if plain and last.source == "time" and not family.defective else last.target
 
 
-def default_level(carrier: Carrier, data: LifetimeData, regression: bool) -> Level:
-    """Return the default prior of a carrier."""
-    family, centre, data = carrier.family, Centre.of(data), data.merged()
+def default_level(carrier: Carrier, data: LifetimeData, regression: bool, shift: float) -> Level:
+    """Return the default prior of a carrier; covariates may `shift` log life about so far."""
+    family, centre, data = carrier.family, Centre.of(data), informative(data)
     where = f"at {math.exp(centre.log_time):.4g}"
-    if not data.n_failures and family.scalable:
+    if not data.n_failures and family.scalable and not shift:
         # This makes the answer that of the success-run theorem.
         text = f"such that survival {where} is Uniform(0, 1)"
         return Level(0.0, 1.0, text, 0.0, centre.log_time, centre.reach, "odds")
@@ -153,7 +153,7 @@ def default_level(carrier: Carrier, data: LifetimeData, regression: bool) -> Lev
     ended_at_failure = data.lower[data.right].max(initial=0.0) <= data.lower[~data.right].max(
         initial=-1.0
     )
-    per_sharpness = _TIME_SPREAD if ended_at_failure else _SPREAD * regression
+    per_sharpness = math.hypot(_TIME_SPREAD if ended_at_failure else _SPREAD * regression, shift)
     sigma = 0.0 if ended_at_failure and not (regression or data.entry.any()) else _SPREAD
     sharpness = family.sharpness.describe(per_sharpness)
     if sigma and per_sharpness:
@@ -161,7 +161,7 @@ def default_level(carrier: Carrier, data: LifetimeData, regression: bool) -> Lev
     else:
         spread = f"{sigma:g}" if sigma else sharpness
     text = f"such that the {_LINKS[link]} {where} is Logistic({mu + 0.0:.3g}, {spread})"
-    return Level(mu, sigma, text, per_sharpness, centre.log_time, centre.reach, link)
+    return Level(mu, sigma, text, per_sharpness, centre.log_time, centre.reach + 2 * shift, link)
 
 
 @dataclass(frozen=True)

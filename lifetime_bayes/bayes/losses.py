@@ -4,23 +4,39 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 
+type Summand = Callable[[np.ndarray], np.ndarray]
+
 
 class Loss(ABC):
-    """A loss function whose Bayes estimate is a function of one posterior mean."""
+    """A loss function, whose Bayes estimate follows from a posterior mean."""
+
+    @property
+    def of_ratio(self) -> bool:
+        """Whether it depends on estimate over truth, and so needs a positive quantity."""
+        return False
 
     @abstractmethod
-    def log_summand(self, x: np.ndarray) -> np.ndarray:
-        """Return the log of the size of the quantity whose posterior mean is needed."""
+    def summand(self, draws: np.ndarray) -> Summand:
+        """Return, as a function, the log of the size of what the posterior must average."""
 
     @abstractmethod
     def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
         """Return the estimate, and draws whose mean errs as the estimate does, to first order."""
+
+    @abstractmethod
+    def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
+        """Return the loss."""
+
+
+def log_size(x: np.ndarray) -> np.ndarray:
+    """Return the log of the summand of a plain mean."""
+    return np.log(np.abs(x))
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,11 +46,32 @@ class SELF(Loss):
     def __repr__(self) -> str:
         return "SELF"
 
-    def log_summand(self, x: np.ndarray) -> np.ndarray:
-        return np.log(np.abs(x))
+    def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
+        return (estimate - truth) ** 2
+
+    def summand(self, draws: np.ndarray) -> Summand:
+        return log_size
 
     def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
         return float(draws.flat[0] if np.ptp(draws) == 0 else draws.mean()), draws
+
+
+@dataclass(frozen=True, repr=False)
+class Absolute(Loss):
+    """Absolute-error loss, whose Bayes estimate is the posterior median. It always exists."""
+
+    def __repr__(self) -> str:
+        return "Absolute"
+
+    def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
+        return np.abs(estimate - truth)
+
+    def summand(self, draws: np.ndarray) -> Summand:
+        return np.zeros_like
+
+    def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
+        median, (low, high) = np.median(draws), np.quantile(draws, [0.45, 0.55], method="nearest")
+        return float(median), (draws > median) * (high - low) / 0.1
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +88,9 @@ class _Asymmetric(Loss):
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.delta:.12g})"
 
+    def _of_error(self, error: np.ndarray) -> np.ndarray:
+        return np.expm1(self.delta * error) - self.delta * error
+
     def _tilted_mean(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """Return ``-log(mean(exp(-delta x))) / delta``, exact for huge and for tiny exponents."""
         extreme = x.min() if self.delta > 0 else x.max()
@@ -59,6 +99,7 @@ class _Asymmetric(Loss):
         return float(extreme - np.log1p(mean) / self.delta), excess / (abs(self.delta) * (1 + mean))
 
 
+@dataclass(frozen=True, repr=False)
 class LINEX(_Asymmetric):
     """Linear-exponential loss, ``exp(delta e) - delta e - 1`` for an error ``e``.
 
@@ -69,13 +110,48 @@ class LINEX(_Asymmetric):
     delta : float
         Positive if overestimating costs more than underestimating, negative if less. Its unit
         is the reciprocal of the quantity's: for a life of thousands of hours, 0.001 is large.
+    relative : bool
+        Whether the error is ``estimate / truth - 1``, so that `delta` has no unit (Basu and
+        Ebrahimi, 1991). The estimate ``d`` then solves ``E[exp(delta (d/x - 1)) / x] = E[1/x]``.
     """
 
-    def log_summand(self, x: np.ndarray) -> np.ndarray:
-        return -self.delta * x
+    relative: bool = field(default=False, kw_only=True)
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + ", relative" * bool(self.relative) + ")"
+
+    def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
+        return self._of_error(estimate / truth - 1 if self.relative else estimate - truth)
+
+    @property
+    def of_ratio(self) -> bool:
+        return bool(self.relative)
+
+    def summand(self, draws: np.ndarray) -> Summand:
+        if not self.relative:
+            return lambda x: -self.delta * x
+        # Under a negative delta the other mean in the equation, that of 1 / x, is the harder one.
+        weight = max(self.delta, 0) * self.estimate(draws)[0]
+        return lambda x: weight / x - np.log(x)
 
     def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
-        return self._tilted_mean(draws)
+        if not self.relative:
+            return self._tilted_mean(draws)
+        from scipy.optimize import brentq
+
+        least = draws.min()
+        most = draws[draws < np.inf].max(initial=least)
+        if not 0 < least < most:
+            return float(least), np.zeros_like(draws)
+        inverse = least / draws
+
+        def slope(log_ratio: float) -> np.ndarray:
+            error = np.exp(np.minimum(log_ratio + np.log(inverse), 600)) - 1
+            return inverse * np.expm1(np.minimum(self.delta * error, 600))
+
+        root = brentq(lambda x: slope(x).mean(), -1e-9, np.log(most) - np.log(least) + 1e-9)
+        curvature = self.delta * ((slope(root) + inverse) * inverse).mean()
+        return float(least * np.exp(root)), least * slope(root) / curvature
 
 
 class Entropy(_Asymmetric):
@@ -89,8 +165,15 @@ class Entropy(_Asymmetric):
         Positive if overestimating costs more than underestimating; -1 gives the posterior mean.
     """
 
-    def log_summand(self, x: np.ndarray) -> np.ndarray:
-        return -self.delta * np.log(x)
+    def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
+        return self._of_error(np.log(estimate / truth))
+
+    @property
+    def of_ratio(self) -> bool:
+        return True
+
+    def summand(self, draws: np.ndarray) -> Summand:
+        return lambda x: -self.delta * np.log(x)
 
     def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
         log_estimate, errors = self._tilted_mean(np.log(draws))

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ..data import LifetimeData
+from ..data import LifetimeData, informative
 from ..distributions.backend import NUMPY, Array, Math, quietly
 from ..distributions.family import Family
 from ..distributions.parameters import REAL, Binding, Point
@@ -51,15 +51,18 @@ def _best_fit(target: Target, positions: np.ndarray) -> np.ndarray:
     return np.append(maximise(log_likelihood, best[:size, None], 12, 0.02).points, best[size:])
 
 
-def _residuals(target: Target, position: np.ndarray) -> LifetimeData | None:
-    """Return the data with every time replaced by its cumulative hazard, if doubles hold that."""
-    data = target.data.merged()
+def residuals(target: Target, position: np.ndarray) -> LifetimeData:
+    """Return the data with every time replaced by its cumulative hazard, censored as before."""
+    data, limits = informative(target.data), (np.finfo(float).tiny, 1e300)
     law = target.law(position, data.covariates if target.design else None)
-    lower, upper, entry = (-law.logsf(x) + 0.0 for x in (data.lower, data.upper, data.entry))
-    upper, lower = np.where(data.right, np.inf, upper), np.maximum(lower, entry)
-    if not (np.isfinite(lower) & (upper > 0) & (upper >= lower)).all():
-        return None
-    return LifetimeData.interval(lower, upper, entry, data.count)
+    lower, upper, entry = (
+        np.where(x > 0, np.clip(-law.logsf(x), *limits), 0.0)
+        for x in (data.lower, data.upper, data.entry)
+    )
+    lower = np.maximum(lower, entry)
+    # A cure model's cumulative hazard stays finite, which must not make a survivor a failure.
+    upper = np.where(data.right, np.inf, np.maximum(upper, lower))
+    return LifetimeData.interval(lower, upper, entry, data.count, unit="cumulative hazard")
 
 
 def _bent(first: float, second: float) -> Family:
@@ -83,8 +86,7 @@ def misfit(target: Target, positions: np.ndarray) -> float | None:
     if target.data.n_failures < _LEAST_FAILURES:
         return None
     with quietly():
-        if (data := _residuals(target, _best_fit(target, positions))) is None:
-            return None
+        data = residuals(target, _best_fit(target, positions))
         seen = np.log(np.unique(data.upper[~data.right]))
         if seen.size < _LEAST_TIMES * (2 if data.exact.any() else 1):
             return None

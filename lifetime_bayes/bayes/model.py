@@ -163,7 +163,7 @@ def _report_regression(design: Design, point: Point) -> None:
         model.add_coord("term", design.terms)
         pm.Deterministic("coef", point.vector(design.coefficients) / design.spread, dims="term")
     if design.group is not None:
-        model.add_coord("group", design.levels)
+        model.add_coord("group", list(design.levels))
         standard = point.vectors[design.standard_effects] = pm.Normal("scaled_effect", dims="group")
         pm.Deterministic("group_effect", point.value(GROUP_SD) * standard, dims="group")
 
@@ -176,6 +176,7 @@ def build_model(
     formula: str | None = None,
     effect: str = "aft",
     group: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
 ) -> Any:
     """Build the PyMC model of censored lifetimes.
 
@@ -184,7 +185,7 @@ def build_model(
     data : LifetimeData or array_like
         The lifetimes; a plain array is a complete sample.
     family : Family or str
-    priors, formula, effect, group : optional
+    priors, formula, effect, group, baseline : optional
         As in `fit`.
 
     Returns
@@ -198,7 +199,7 @@ def build_model(
 
     from ..distributions.backend_pytensor import as_double
 
-    target = make_target(data, family, priors, formula, effect, group)
+    target = make_target(data, family, priors, formula, effect, group, baseline)
     with pm.Model(model=None) as model:
         point = add_parameters(target)
         for kind, table in target.likelihood.tables.items():

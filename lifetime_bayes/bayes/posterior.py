@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..design import as_conditions
 from ..distributions.properties import Distribution
 from . import derived
+from .new_groups import learnt_effect
 from .sampling import Sample
+from .streams import stream
 from .target import Target
 
 if TYPE_CHECKING:
@@ -19,6 +22,13 @@ if TYPE_CHECKING:
 NOT_OK = "do not use: the fit failed its checks"
 _NO_FAILURES = "no unit failed, so this leans on the prior"
 _LABELS = {"sf": "survival", "ppf": "quantile"}
+_GIVEN = {
+    "residual_life": "logsf",
+    "residual_quantile": "logsf",
+    "reversed_residual_life": "logcdf",
+}
+"""The properties that take a unit's state at some age as known."""
+
 _METHODS = {label: method for method, label in _LABELS.items()}
 
 
@@ -35,7 +45,7 @@ class Posterior:
     def distribution(self) -> Distribution:
         """The lifetime distribution of every draw, with parameters of shape (chain, draw).
 
-        In a regression it is that of a unit at the mean of every term.
+        In a regression it is that of a unit at the baseline.
         """
         return self._target.law(self._positions)
 
@@ -44,16 +54,31 @@ class Posterior:
         """What must be said beside anything computed from these draws."""
         return NOT_OK if not self.diagnostics.ok else "" if self.data.n_failures else _NO_FAILURES
 
+    def _stream(self, seed: Any, *about: np.ndarray) -> np.random.Generator:
+        return stream(seed, self._positions[:, 0, 0], *about)
+
     def _draws(self, name: str, values: np.ndarray, **points: Any) -> xr.DataArray:
         from .inference_data import labelled
 
         array = labelled(values, name, **points)
         return array.assign_attrs(note=self._caveat) if self._caveat else array
 
-    def _law(self, at: Any) -> tuple[Distribution, dict[str, Any]]:
-        """Return the distribution under some conditions, and the labels of any added axis."""
-        at = self._target.conditions(at)
-        law = self._target.law(self._positions, at)
+    def _in_new_group(self, at: Any) -> bool:
+        group = self._target.design and self._target.design.group
+        return group is not None and group not in ({} if at is None else at)
+
+    def _law(
+        self, at: Any, age: float = 0.0, record: str = "logsf"
+    ) -> tuple[Distribution, dict[str, Any]]:
+        """Return the distribution under some conditions, and the labels of any added axis.
+
+        It is for a unit that was running at `age`, or had failed if the `record` is ``"logcdf"``.
+        """
+        at, effect = self._target.conditions(at), None
+        if age and self._in_new_group(at):
+            law_given = partial(self._target.law, self._positions, as_conditions(at)[0])
+            effect = learnt_effect(self._positions, lambda z: getattr(law_given(z), record)(age))
+        law = self._target.law(self._positions, at, effect)
         return law, {"condition": derived.condition_labels(at)} if len(law.shape) > 2 else {}
 
     def evaluate(self, name: str, *arguments: Any, at: Any = None, **named: Any) -> xr.DataArray:
@@ -76,6 +101,10 @@ class Posterior:
         """
         name, (law, dims) = _METHODS.get(name, name), self._law(at)
         values, dim, points = derived.evaluate(law, name, arguments, named)
+        if name in _GIVEN and self._in_new_group(at):
+            others = {key: x for key, x in named.items() if key != "t"}
+            laws = ((t, self._law(at, t, _GIVEN[name])[0]) for t in points.flat)
+            values = np.stack([getattr(x, name)(t, *arguments[1:], **others) for t, x in laws], -1)
         array = self._draws(
             _LABELS.get(name, name), values, **dims, **({dim: points.ravel()} if dim else {})
         )

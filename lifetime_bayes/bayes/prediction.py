@@ -9,8 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..data import DataError, LifetimeData
+from ..design import NEW_GROUP, PREDICTOR, as_conditions
 from ..distributions.backend import quietly
+from ..distributions.parameters import REAL
+from ..distributions.properties import Distribution
+from ..likelihood import Likelihood
+from ..tables import Table
 from .estimation import monte_carlo_error
+from .new_groups import learnt_effect
 from .posterior import Posterior
 
 if TYPE_CHECKING:
@@ -24,6 +30,17 @@ def _numbers(values: ArrayLike, name: str, upper: float = np.inf) -> np.ndarray:
     if array.ndim > 1 or not ((array >= 0) & (array < upper)).all():
         raise ValueError(f"{name} must be a number or a list of numbers in [0, {upper:g}).")
     return array
+
+
+def _remaining(law: Distribution, age: float, prob: float) -> np.ndarray:
+    """Return the lower end, median and upper end of a unit's remaining life, for each condition."""
+    goals = np.array([(1 + prob) / 2, 0.5, (1 - prob) / 2]).reshape(-1, *[1] * len(law.shape))
+    reached, scale = law.logsf(age), np.zeros((3, 1, 1, *law.shape[2:]))
+    with quietly():
+        for step in 7.26 * 0.5 ** np.arange(1, 36):
+            alive = np.exp(law.logsf(age + np.exp(np.sinh(scale))) - reached)
+            scale += np.where(np.nanmean(alive, (1, 2), keepdims=True) > goals, step, -step)
+        return np.exp(np.sinh(scale)).reshape(3, -1).T
 
 
 class Predictor(Posterior):
@@ -58,17 +75,10 @@ class Predictor(Posterior):
         """
         if not 0 < prob < 1:
             raise ValueError(f"prob must lie between 0 and 1, such as 0.9, not {prob}.")
-        ages, (law, dims) = np.atleast_1d(_numbers(age, "age")), self._law(at)
-        start = ages.reshape(-1, *[1] * len(law.shape))
-        goals = np.array([(1 + prob) / 2, 0.5, (1 - prob) / 2]).reshape(-1, *[1] * start.ndim)
-        reached, scale = law.logsf(start), np.zeros((3, len(ages), 1, 1, *law.shape[2:]))
-        with quietly():
-            for step in 7.26 * 0.5 ** np.arange(1, 36):
-                alive = np.exp(law.logsf(start + np.exp(np.sinh(scale))) - reached)
-                scale += np.where(np.nanmean(alive, (2, 3), keepdims=True) > goals, step, -step)
-            ends = np.exp(np.sinh(scale)).reshape(3, -1).T
+        ages, dims = np.atleast_1d(_numbers(age, "age")), self._law(at)[1]
+        ends = np.vstack([_remaining(self._law(at, x)[0], x, prob) for x in ages])
         index = pd.MultiIndex.from_product([ages, *dims.values()], names=["age", *dims])
-        table = pd.DataFrame(
+        table = Table(
             ends, index if dims else pd.Index(ages, name="age"), ["lower", "median", "upper"]
         )
         return table.assign(note=self._caveat)
@@ -83,9 +93,26 @@ class Predictor(Posterior):
                 "fleet takes the age of each unit, such as [0] * 100 for 100 new ones."
             )
         conditions = self._target.conditions(at)
-        table = None if conditions is None else pd.DataFrame(dict(conditions), range(len(fleet)))
-        covariates = None if table is None or table.empty else table
+        table = as_conditions({} if conditions is None else conditions)[0]
+        if len(table) not in (1, len(fleet)):
+            raise DataError(
+                f"at= has {len(table)} rows of conditions, but the fleet has {len(fleet)} units. "
+                "Give one row for all, or one for each."
+            )
+        covariates = table.iloc[np.arange(len(fleet)) % len(table)]
         return LifetimeData(fleet, np.zeros(len(fleet)), covariates=covariates)
+
+    def _group_of(self, fleet: LifetimeData) -> np.ndarray | None:
+        """Return the effect of a fleet's group, if that is a new one and has a record."""
+        target = self._target
+        if not (self._in_new_group(fleet.covariates) and fleet._table.informative.any()):
+            return None
+        record, point = Likelihood(fleet, target.design), target.point(self._positions[..., None])
+
+        def log_likelihood(z: np.ndarray) -> np.ndarray:
+            return record(target.family, point.extended(NEW_GROUP, REAL, z), z.shape)
+
+        return learnt_effect(self._positions, log_likelihood)
 
     def future_failures(
         self,
@@ -104,8 +131,10 @@ class Predictor(Posterior):
         fleet : LifetimeData or array_like, optional
             The present ages of the units, or data whose right-censored rows they are, with any
             counts and covariates. By default the units still running in the fitted data.
-        at : dict, optional
-            In a regression, the conditions of a fleet that is given by its ages.
+        at : dict or DataFrame, optional
+            In a regression, the conditions of a fleet that is given by its ages: one set for all
+            units, or a row for each, in their order. With no group named, the fleet is one new
+            group, whose effect learns from the fleet's record.
         seed : int or numpy.random.Generator, optional
             By default derived from the fit's, so that the call repeats.
 
@@ -118,15 +147,17 @@ class Predictor(Posterior):
         fleet = self._fleet(fleet, at)
         if not fleet.n_censored:
             raise DataError("No unit is still running. Give the ages of a fleet as fleet=.")
-        fleet, rng = fleet.merged(), np.random.default_rng([self.seed, 1] if seed is None else seed)
-        table, running = fleet.covariates, np.flatnonzero(fleet.right)
+        fleet, effect, design = fleet.merged(), self._group_of(fleet), self._target.design
+        running = np.flatnonzero(fleet.right)
+        table = pd.DataFrame(fleet.covariates, range(len(fleet)))
+        about = design.rows(table.iloc[running]).round(6) if design else np.empty(0)
+        rng = self._stream(self.seed if seed is None else seed, fleet.lower, fleet.count, about)
         counts = np.zeros((*self._positions.shape[1:], horizons.size), dtype=np.int64)
         for rows in np.array_split(running, -(-running.size // _ROWS_AT_A_TIME)):
-            if self._target.design is None:
+            if design is None:
                 law = self._target.law(self._positions[..., None])
             else:
-                units = pd.DataFrame(index=rows) if table is None else table.iloc[rows]
-                law = self._target.law(self._positions, units)
+                law = self._target.law(self._positions, table.iloc[rows], effect)
             before, left = law.logsf(fleet.lower[rows]), fleet.count[rows]
             for index in np.argsort(horizons.ravel()):
                 after = law.logsf(fleet.lower[rows] + horizons.flat[index])
@@ -153,7 +184,7 @@ class Predictor(Posterior):
         met = (values > requirement).astype(float)
         errors = [max(monte_carlo_error(x), 1 / x.size) for x in met]
         columns = {"probability": met.mean((1, 2)), "mcse": errors, "note": self._caveat}
-        return pd.DataFrame(columns, index)
+        return Table(columns, index)
 
     def contrast(
         self, name: str, *arguments: Any, at: Any, versus: Any, ratio: bool = False
@@ -168,7 +199,8 @@ class Predictor(Posterior):
         versus : dict
             The one set of conditions to compare with.
         ratio : bool
-            Whether to divide instead of subtracting.
+            Whether to divide instead of subtracting. `estimates` then gives the interval that is
+            shortest in the logarithm, so that swapping the conditions only inverts it.
         """
         first, second = (self.evaluate(name, *arguments, at=x) for x in (at, versus))
         if second.sizes.get("condition", 1) > 1:
@@ -176,9 +208,23 @@ class Predictor(Posterior):
         second = second.isel(condition=0, drop=True, missing_dims="ignore")
         with quietly():
             result = first / second if ratio else first - second
-        return result.rename(f"{first.name} {'ratio' if ratio else 'difference'}").assign_attrs(
-            first.attrs
-        )
+        note = first.attrs.get("note")
+        if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
+            # Every life is stretched alike, even where a quantile or the mean is infinite.
+            shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
+            stretch = np.exp(np.atleast_3d(shifts[0]) - np.atleast_3d(shifts[1]))
+            stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
+            stretch = stretch if result.ndim > 2 else stretch[..., 0]
+            note, result = self._caveat, result.copy(data=stretch * np.ones(result.shape))
+        elif endless := float((np.isinf(first) | np.isinf(second)).mean()):
+            remark = (
+                f"the {first.name} is infinite in {100 * endless:.3g}% of the draws, as when too "
+                "few units ever fail; compare survival, a restricted mean or an earlier quantile"
+            )
+            note = "; ".join(filter(None, [note, remark]))
+        result.attrs = {"note": note} if note else {}
+        result.attrs |= {"kind": "ratio"} if ratio else {}
+        return result.rename(f"{first.name} {'ratio' if ratio else 'difference'}")
 
     def acceleration_factor(self, use: Any, stress: Any, p: float = 0.5) -> xr.DataArray:
         """Return draws of the life in `use` over that under `stress`, each a set of conditions.

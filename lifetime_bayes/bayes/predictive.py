@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,11 @@ def replicate(
 ) -> list[LifetimeData]:
     """Simulate the test once for each column of `positions`."""
     replicator = Replicator(target.data)
-    units = target.data.covariates.iloc[replicator.rows] if target.design else None  # type: ignore[union-attr]
-    laws = (target.law(column, units) for column in positions.T)
-    return [replicator.censor(law.rvs(None, rng, beyond=replicator.entry), rng) for law in laws]
+    units = replicator.units
+    laws = (
+        target.law(column, units.covariates if target.design else None) for column in positions.T
+    )
+    return [replicator.censor(law.rvs(None, rng, beyond=units.entry), rng) for law in laws]
 
 
 def prior_predictive(
@@ -31,6 +34,7 @@ def prior_predictive(
     formula: str | None = None,
     effect: str = "aft",
     group: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
     draws: int = 200,
     seed: int | np.random.Generator | None = None,
 ) -> list[LifetimeData]:
@@ -41,7 +45,7 @@ def prior_predictive(
     data : LifetimeData or array_like
         Gives the number of units, the censoring, and the time scale of default priors.
     family : Family or str
-    priors, formula, effect, group : optional
+    priors, formula, effect, group, baseline : optional
         As in `fit`; the priors must be proper.
     draws : int
         The number of data sets.
@@ -51,10 +55,8 @@ def prior_predictive(
     -------
     list of LifetimeData
     """
-    target, rng = (
-        make_target(data, family, priors, formula, effect, group),
-        np.random.default_rng(seed),
-    )
+    target = make_target(data, family, priors, formula, effect, group, baseline)
+    rng = np.random.default_rng(seed)
     if not target.proper:
         raise ValueError("An improper prior cannot be drawn from. Give it both of its bounds.")
     return replicate(target, target.draw_reference(rng, (draws,)).reshape(-1, draws), rng)

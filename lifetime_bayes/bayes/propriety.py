@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data import informative
 from .target import Target
 
 
@@ -28,7 +29,7 @@ def doubt(target: Target) -> str | None:
     improper = [marginal for marginal in target.marginals if not marginal.prior.proper]
     if not improper:
         return None
-    data, family = target.data.merged(), target.family
+    data, family = informative(target.data), target.family
     failures = np.unique(data.lower[data.exact]).size
     if (
         all(marginal.on_free_coordinate for marginal in improper)

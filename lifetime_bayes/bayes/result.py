@@ -11,8 +11,9 @@ import pandas as pd
 from ..data import LifetimeData
 from ..distributions.backend import quietly
 from ..files import PathLike
+from ..tables import Table
 from . import cautions, checking, estimation, existence, influence, predictive, propriety
-from .losses import Loss, Losses, as_losses
+from .losses import SELF, Loss, Losses, as_losses
 from .posterior import NOT_OK
 from .prediction import Predictor
 from .summary import Summary
@@ -75,7 +76,12 @@ class Fit(Predictor):
         return self.idata
 
     def estimates(
-        self, losses: Losses = None, prob: float = 0.95, *, all_errors: bool = False
+        self,
+        losses: Losses = None,
+        prob: float = 0.95,
+        *,
+        all_errors: bool = False,
+        risk: bool = False,
     ) -> pd.DataFrame:
         """Tabulate Bayes estimates and HPD intervals of the parameters.
 
@@ -83,7 +89,7 @@ class Fit(Predictor):
         known here, an estimate that does not exist is NaN with the reason in its note, and the
         note also says where the prior decides.
         """
-        return self._estimates(self._target.labels, as_losses(losses), prob, all_errors)
+        return self._estimates(self._target.labels, as_losses(losses), prob, all_errors, risk)
 
     def _missing(self, name: str, losses: list[Loss]) -> dict[str, str]:
         """Return the reason for each estimate of a parameter that has no value."""
@@ -97,7 +103,12 @@ class Fit(Predictor):
         return np.broadcast_to(values, self._positions.shape[1:])
 
     def _estimates(
-        self, names: list[str], chosen: list[Loss], prob: float, all_errors: bool
+        self,
+        names: list[str],
+        chosen: list[Loss],
+        prob: float,
+        all_errors: bool = False,
+        risk: bool = False,
     ) -> pd.DataFrame:
         rows = []
         for name in names:
@@ -108,9 +119,9 @@ class Fit(Predictor):
                 row.notes.append(NOT_OK)
             else:
                 row.notes += influence.remarks(self._sensitivity.loc[name])
-            row.missing = self._missing(name, chosen)
+            row.missing = self._missing(name, chosen + [SELF()] * risk)
             rows.append(row)
-        return estimation.tabulate(rows, chosen, prob, all_errors)
+        return estimation.tabulate(rows, chosen, prob, all_errors, risk)
 
     @cached_property
     def _sensitivity(self) -> pd.DataFrame:
@@ -129,7 +140,9 @@ class Fit(Predictor):
             ``conflict``; and the bound of its
             prior that it ``leans_on``, if any.
         """
-        return self._sensitivity.loc[[x for x in self._target.labels if x in self._target.names]]
+        return Table(
+            self._sensitivity.loc[[x for x in self._target.labels if x in self._target.names]]
+        )
 
     @cached_property
     def _loo(self) -> checking.LeaveOneOut:
@@ -165,14 +178,14 @@ class Fit(Predictor):
             ``lower`` and ``upper`` ends of what the model produces, and a ``p_value`` that is
             small if the model does not explain the data.
         """
-        rng = np.random.default_rng(seed)
+        rng = self._stream(seed)
         return checking.predictive_check(self._target, self._some_positions(draws, rng), rng, prob)
 
     def posterior_predictive(
         self, draws: int = 200, *, seed: int | np.random.Generator | None = None
     ) -> list[LifetimeData]:
         """Simulate the same test again, with the same censoring, from `draws` posterior draws."""
-        rng = np.random.default_rng(seed)
+        rng = self._stream(seed)
         return predictive.replicate(self._target, self._some_positions(draws, rng), rng)
 
     def summary(self, losses: Losses = None, prob: float = 0.95) -> Summary:

@@ -41,7 +41,7 @@ class Settings:
     target_accept: float
     retries: int
     cross_check: bool
-    progressbar: bool
+    progressbar: bool | None
     particles: int
     thin: int = 1
 

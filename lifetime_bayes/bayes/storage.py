@@ -5,32 +5,36 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._version import __version__
-from ..data import serial
+from ..data import DataError, serial
+from ..data.values import decode, encode
+from ..design import Design
 from ..distributions.family import Family
 from ..distributions.registry import as_family, from_recipe
 from ..files import PathLike, write_atomically
+from ..formulas.syntax import parse
+from ..tables import Table
+from . import format_1
 from . import priors as kinds
-from .diagnostics import Diagnostics
+from .diagnostics import Diagnostics, FitWarning
 from .effects import Effect
 from .levels import Level
 from .marginals import Default
 from .result import Fit
 from .sampling import Sample
 from .stated import is_figure
-from .target import Target, make_target
+from .target import Target
 
 FORMAT = 2
 _READABLE = (1, 2)
-"""Format 2 adds kinds of prior, and is otherwise format 1."""
 
 _FORMAT, _RECORD, _CHECKSUM = (f"lifetime_bayes_{key}" for key in ("format", "record", "checksum"))
 _PRIORS = {
@@ -48,23 +52,36 @@ _PRIORS = {
     )
 }
 _TEXTS = ("problems", "retries", "notes")
+_CHANGED = (
+    "The saved draws belong to other log-likelihoods than this model has today, as when a fault in "
+    "a formula has been corrected. Fit again, from fit.data."
+)
 
 
 class FileFormatError(ValueError):
     """A file that is not a saved fit, is damaged, or comes from a newer version."""
 
 
-def _checksum(record: str, groups: Mapping[str, Any]) -> str:
+def _checksum(record: str, groups: Any, version: int) -> str:
     digest = hashlib.sha256(record.encode())
-    for group in ("posterior", "unconstrained_posterior", "observed_data"):
+    statistics = ["sample_stats"] * (version > 1 and "sample_stats" in groups.children)
+    for group in ("posterior", "unconstrained_posterior", "observed_data", *statistics):
         for name in sorted(groups[group].data_vars):
             digest.update(np.ascontiguousarray(groups[group][name].values, dtype="<f8").tobytes())
     return digest.hexdigest()
 
 
 def _fingerprint(target: Target, positions: np.ndarray) -> list[float]:
-    """Return a few log-likelihoods, by which a user's own family is recognised."""
+    """Return a few log-likelihoods, which show whether a loaded model is the one that was saved."""
     return target.log_likelihood(positions[:, 0, :5]).tolist()
+
+
+def _regression(design: Design) -> dict[str, Any]:
+    return {
+        **{key: getattr(design, key) for key in ("formula", "effect", "format_1")},
+        "group": encode(design.group),
+        "baseline": design.baseline and encode(tuple(design.baseline.items())),
+    }
 
 
 def _record(fit: Fit, data: dict[str, Any]) -> dict[str, Any]:
@@ -79,9 +96,7 @@ def _record(fit: Fit, data: dict[str, Any]) -> dict[str, Any]:
         "fingerprint": _fingerprint(fit._target, fit._positions),
         "data": data,
         "priors": priors,
-        "regression": {k: getattr(design, k) for k in ("formula", "effect", "group")}
-        if design
-        else None,
+        "regression": design and _regression(design),
         "sampler": fit.sampler,
         "seed": fit.seed,
         "log_evidence": [fit.log_evidence, fit.log_evidence_error],
@@ -107,7 +122,7 @@ def save(fit: Fit, path: PathLike) -> None:
         **tree.attrs,
         _FORMAT: FORMAT,
         _RECORD: record,
-        _CHECKSUM: _checksum(record, tree),
+        _CHECKSUM: _checksum(record, tree, FORMAT),
     }
     with write_atomically(path) as temporary:
         tree.to_netcdf(temporary, engine="h5netcdf")
@@ -132,7 +147,7 @@ def _read(path: PathLike) -> tuple[Any, dict[str, Any]]:
         ):
             version = opened.attrs.get(_FORMAT)
             tree = opened.load() if version in _READABLE else None
-        whole = tree is not None and _checksum(tree.attrs[_RECORD], tree) == tree.attrs[_CHECKSUM]
+        found = None if tree is None else _checksum(tree.attrs[_RECORD], tree, int(version))
     except Exception as error:  # HDF5 reports damage as almost any kind of error
         raise damaged from error
     if version is None:
@@ -142,18 +157,50 @@ def _read(path: PathLike) -> tuple[Any, dict[str, Any]]:
             f"{path} has format {version}, and lifetime_bayes {__version__} reads formats up to "
             f"{FORMAT}. Upgrade lifetime_bayes to open it."
         )
-    if not whole:
+    if found != tree.attrs.get(_CHECKSUM):
         raise damaged
     return tree, json.loads(tree.attrs[_RECORD])
 
 
-def _positions(target: Target, stored: Any) -> np.ndarray:
-    from .inference_data import blocks
+def _draws_by_label(stored: Any) -> dict[str, np.ndarray]:
+    arrays = {}
+    for name, array in stored.data_vars.items():
+        if array.ndim == 2:
+            arrays[name] = array.values
+        else:
+            labels = (f"{name}[{label}]" for label in array[array.dims[-1]].values)
+            arrays |= dict(zip(labels, np.moveaxis(array.values, -1, 0), strict=True))
+    return arrays
 
-    arrays = {name: stored[name].values for name in stored.data_vars}
-    for name, (_, _, members) in blocks(target).items():
-        arrays |= dict(zip(members, np.moveaxis(arrays[name], -1, 0), strict=True))
-    return np.array([arrays[name] for name in target.names])
+
+def _models(
+    tree: Any, record: dict[str, Any], family: Family, labels: list[str]
+) -> Iterator[Target]:
+    """Yield each model that the file may describe, and that has the parameters of its draws."""
+    arrays = {key: x.values for key, x in tree["observed_data"].data_vars.items()}
+    priors = {
+        key: _PRIORS[x["kind"]](*x["values"]) if isinstance(x, dict) else x
+        for key, x in record["priors"].items()
+    }
+    about, model = [record["data"]], {k: decode(x) for k, x in (record["regression"] or {}).items()}
+    if tree.attrs[_FORMAT] == 1:
+        used = [*parse(model.get("formula") or "1").columns, str(model.get("group"))]
+        about = list(format_1.readings(record["data"], used, labels))
+        model = model and model | {"format_1": True}
+    if model.get("baseline"):
+        model["baseline"] = dict(model["baseline"])
+    for reading in about:
+        data = serial.unpack(arrays, reading)
+        try:
+            design = Design(data, **model) if model else None
+        except DataError:
+            continue
+        terms = design.coefficients if design else ()
+        if {x for x in priors if x.startswith("coef[")} <= {*terms}:
+            # A term that the fit's release overlooked had no effect in it.
+            target = Target(data, family, dict.fromkeys(terms, 0.0) | priors, design)
+            if {*target.names} <= {*labels}:
+                yield target
 
 
 def load(path: PathLike, family: Family | None = None) -> Fit:
@@ -173,7 +220,14 @@ def load(path: PathLike, family: Family | None = None) -> Fit:
     ------
     FileFormatError
         If the file is not a saved fit, is damaged, or needs a newer version.
+
+    Warns
+    -----
+    FitWarning
+        If the model no longer gives the saved log-likelihoods. The fit then opens as not ok.
     """
+    from . import inference_data
+
     tree, record = _read(path)
     name, recipe = record["family"]["name"], record["family"]["recipe"]
     if family is None and recipe is None:
@@ -185,22 +239,41 @@ def load(path: PathLike, family: Family | None = None) -> Fit:
     wrong = ValueError(f"{chosen!r} is not the family {name} that {path} was fitted with.")
     if len(set(chosen.parameters) - set(record["priors"])) > sum(map(is_figure, record["priors"])):
         raise wrong
-    arrays = {key: x.values for key, x in tree["observed_data"].data_vars.items()}
-    priors = {
-        key: _PRIORS[x["kind"]](*x["values"]) if isinstance(x, dict) else x
-        for key, x in record["priors"].items()
-    }
-    regression = record["regression"] or {"formula": None, "effect": "aft"}
-    target = make_target(serial.unpack(arrays, record["data"]), chosen, priors, **regression)
-    positions = _positions(target, tree["unconstrained_posterior"])
-    pairs = zip(_fingerprint(target, positions), record["fingerprint"], strict=True)
-    if family is not None and not all(math.isclose(*pair, rel_tol=1e-8) for pair in pairs):
-        raise wrong
+    draws = _draws_by_label(tree["unconstrained_posterior"])
+
+    def positions(target: Target) -> np.ndarray:
+        return np.array([draws[name] for name in target.names])
+
+    def agreement(target: Target) -> tuple[bool, bool]:
+        pairs = zip(_fingerprint(target, positions(target)), record["fingerprint"], strict=True)
+        same = all(math.isclose(*pair, rel_tol=1e-8, abs_tol=1e-3) for pair in pairs)
+        return same, all(
+            [x for x in draws if x.startswith(kind)]
+            == [x for x in target.names if x.startswith(kind)]
+            for kind in ("coef[", "group_effect[")
+        )
+
+    target = max(_models(tree, record, chosen, list(draws)), key=agreement, default=None)
+    if target is None:
+        raise FileFormatError(
+            f"The terms that {path} was fitted with do not follow from its formula and data. "
+            "arviz.from_netcdf still reads its draws and data."
+        )
     checks = record["diagnostics"] | {key: tuple(record["diagnostics"][key]) for key in _TEXTS}
-    checks["table"] = pd.DataFrame.from_dict(checks["table"], "index").rename_axis("parameter")
+    if not (same := agreement(target)[0]):
+        if family is not None and (recipe is None or chosen != from_recipe(recipe)):
+            raise wrong
+        checks["problems"] += (_CHANGED,)
+        warnings.warn(f"{path}: {_CHANGED}", FitWarning, stacklevel=2)
+    checks["table"] = Table.from_dict(checks["table"], "index").rename_axis("parameter")
     stored = tree["sample_stats"].data_vars if "sample_stats" in tree.children else {}
     statistics = {key: x.values for key, x in stored.items()}
-    sample = Sample(positions, statistics, Diagnostics(**checks), *record["log_evidence"])
+    sample = Sample(positions(target), statistics, Diagnostics(**checks), *record["log_evidence"])
     result = Fit(target, sample, record["sampler"], record["seed"])
+    if same and "lifetime" in tree.get("log_likelihood", ()):
+        # The checksum leaves out what can be computed anew.
+        pointwise = inference_data.log_likelihood(target, sample.positions)["lifetime"]
+        tree["log_likelihood"] = tree["log_likelihood"].to_dataset().assign(lifetime=pointwise)
+    tree["log_prior"] = result._inference_data(pointwise=False)["log_prior"].to_dataset()
     result.idata = tree
     return result

@@ -11,16 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..tables import WIDTH, Table, as_text
+
 if TYPE_CHECKING:
     from .result import Fit
 
-_WIDTH = 100
 CAUTIONS = "Caution"
-
-
-def number(x: float) -> str:
-    """Show four significant digits, without an exponent for the sizes that lifetimes have."""
-    return f"{x:.0f}" if 1e3 <= abs(x) < 1e8 else f"{x:.4g}"
 
 
 def _verdict(fit: Fit) -> list[str]:
@@ -75,45 +71,29 @@ class Summary:
         return cls(title, facts, caption, table, medians=medians)
 
     @property
-    def shown(self) -> pd.DataFrame:
+    def shown(self) -> Table:
         """The table, after any medians."""
-        table = self.table.copy()
+        table = Table(self.table).rename_axis(None)
         if self.medians:
             table.insert(0, "median", pd.Series(self.medians))
         return table
 
-    def _format(self, x: float) -> str:
-        return number(x) if self.decimals is None else f"{x:.{self.decimals}f}"
-
-    def _parts(self) -> tuple[pd.DataFrame, list[str]]:
-        notes = [f"{name}: {note.rstrip('.')}." for name, note in self.table.note.items() if note]
-        return self.shown.drop(columns="note").rename_axis(None), notes
-
     def __repr__(self) -> str:
-        figures, notes = self._parts()
         margin = 2 + max(map(len, self.facts))
         lines = [self.title, ""]
         for label, texts in self.facts.items():
-            wrapped = [line for text in texts for line in textwrap.wrap(text, _WIDTH - margin)]
+            wrapped = [line for text in texts for line in textwrap.wrap(text, WIDTH - margin)]
             lines += [(label * (i == 0)).ljust(margin) + line for i, line in enumerate(wrapped)]
-        lines += ["", self.caption, figures.to_string(float_format=self._format)]
-        if notes:
-            lines += ["", *(textwrap.fill(note, _WIDTH, subsequent_indent="  ") for note in notes)]
-        return "\n".join(lines)
+        return "\n".join([*lines, "", self.caption, self.shown.text(self.decimals)])
 
     def _repr_html_(self) -> str:
-        figures, notes = self._parts()
         cell = 'style="text-align: left; vertical-align: top"'
         facts = "".join(
             f"<tr><th {cell}>{escape(label)}</th>"
             f"<td {cell}>{'<br>'.join(map(escape, texts))}</td></tr>"
             for label, texts in self.facts.items()
         )
-        # The two classes keep MathJax from reading a user's dollar signs as formulas.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{escape(self.title)}</strong></p>"
-            f"<table>{facts}</table><p>{escape(self.caption)}</p>"
-            f"{figures.to_html(float_format=self._format, border=0)}"
-            f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul></div>"
+        return as_text(
+            f"<p><strong>{escape(self.title)}</strong></p><table>{facts}</table>"
+            f"<p>{escape(self.caption)}</p>{self.shown.html(self.decimals)}"
         )

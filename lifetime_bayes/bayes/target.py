@@ -11,11 +11,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..data import DataError, LifetimeData, as_data
-from ..design import EFFECTS, Design, as_conditions
+from ..data import LifetimeData, as_data
+from ..design import EFFECTS, NEW_GROUP, Design, as_conditions
 from ..distributions.backend import NUMPY, quietly
 from ..distributions.family import Family
-from ..distributions.parameters import Point
+from ..distributions.parameters import REAL, Point
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from ..likelihood import Likelihood, pointwise
@@ -24,6 +24,7 @@ from .defaults import independent_prior
 from .marginals import Marginal
 from .priors import Prior
 from .resolving import Priors, join, resolve, with_independent_defaults
+from .streams import stream
 
 _NO_FORMULA = "at= is for a regression, and this fit has no formula."
 
@@ -71,6 +72,17 @@ class Target:
         self.labels = [name for name in self.domains if name not in self.standard_effects]
         self.family_size = sum(name in self.family.domains for name in self.names)
 
+    @property
+    def key(self) -> str:
+        """Text that differs between models or data, but not with rounding, row order or names."""
+        priors = [
+            [round(float(n), 6) + 0.0 for n in (x.coefficients if isinstance(x, Prior) else [x])]
+            for x in self.priors.values()
+        ]
+        return repr(
+            (self.family, self.likelihood.digest, self.design and self.design.effect, priors)
+        )
+
     def require_unknowns(self) -> None:
         """Refuse a model with nothing to estimate."""
         if not self.names:
@@ -92,10 +104,20 @@ class Target:
             return {"Model": [f"no formula, so {', '.join(map(str, table))} played no part"]}
         lines = [f"{EFFECTS[design.effect]}: {design.formula or 1}"]
         lines += [f"a random intercept for each {design.group}"] * (design.group is not None)
-        means = ", ".join(
-            f"{k} = {x:.4g}" for k, x in zip(design.terms, design.centre, strict=True)
-        )
-        return {"Model": lines + [f"the family's parameters are those at {means}"] * bool(means)}
+        if not design.terms:
+            return {"Model": lines}
+        means = {k: f"{x:.4g}" for k, x in zip(design.terms, design.centre, strict=True)}
+        where = ", ".join(f"{k} = {x}" for k, x in (design.baseline or means).items())
+        lines.append(f"the family's parameters are those at {where}")
+        # Any values will do for the question, as long as they reduce the family to no simpler one.
+        free = self.names[: self.family_size]
+        point = self.point(np.linspace(0.3, -0.4, len(free)))
+        if design.baseline is None and design.moves_the_model(self.family, point, free):
+            lines.append(
+                "that baseline, the units' mean, is part of this model: another gives other "
+                "coefficients and predictions. Choose it with baseline="
+            )
+        return {"Model": lines + design.doubts}
 
     def with_data(self, data: LifetimeData) -> Self:
         """Return the same model, priors included, for other data."""
@@ -153,11 +175,7 @@ class Target:
                 raise ValueError(_NO_FORMULA)
             return None
         if at is not None:
-            known = self.design.covariates
-            if isinstance(at, Mapping) and (strange := [key for key in at if key not in known]):
-                raise DataError(
-                    f"The data have no covariate {strange[0]!r}, only {', '.join(map(str, known))}."
-                )
+            self.design.refuse_strangers(at if isinstance(at, Mapping) else ())
             return at
         if self.design.terms:
             raise ValueError(
@@ -166,20 +184,24 @@ class Target:
             )
         return {}
 
-    def law(self, positions: np.ndarray, at: Any = None) -> Distribution:
+    def law(
+        self, positions: np.ndarray, at: Any = None, new_group: np.ndarray | None = None
+    ) -> Distribution:
         """Return the lifetime distribution at each position.
 
-        In a regression it is that at the mean of every term, or at the conditions `at`; a table
-        of those adds a last axis.
+        In a regression it is that at the baseline, or at the conditions `at`; a table of those adds
+        a last axis. `new_group` is the standard effect of a group that `at` does not name.
         """
         if at is None:
             return Distribution(self.family, self.point(positions))
         if self.design is None:
             raise ValueError(_NO_FORMULA)
         table, single = as_conditions(at)
-        # A new group's effect is drawn anew for each position, the same way every time.
-        unseen = np.random.default_rng(0).standard_normal((*positions.shape[1:], 1))
-        point = self.design.apply(self.point(positions[..., None]), self.design.rows(table), unseen)
+        point = self.point(positions[..., None])
+        if self.design.group is not None:
+            effect = unseen_effect(positions) if new_group is None else new_group
+            point = point.extended(NEW_GROUP, REAL, effect)
+        point = self.design.apply(point, self.design.rows(table))
         point = point.map(lambda x: x[..., 0] if single and np.ndim(x) else x)
         return Distribution(self.design.conditional(self.family), point)
 
@@ -210,6 +232,11 @@ class Target:
         return np.array([point.free(name) for name in self.names])
 
 
+def unseen_effect(positions: np.ndarray) -> np.ndarray:
+    """Draw a new group's standard effect for each position, the same way every time."""
+    return stream(0, positions.flat[:1]).standard_normal((*positions.shape[1:], 1))
+
+
 def parents_first(marginals: Sequence[Marginal]) -> list[Marginal]:
     """Order priors so that each comes after those that it depends on."""
     by_name = {marginal.name: marginal for marginal in marginals}
@@ -224,12 +251,15 @@ def make_target(
     formula: str | None,
     effect: str,
     group: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
 ) -> Target:
     """Make the target that the arguments of a public function describe."""
     data = as_data(data)
     if formula is None and group is None:
         if effect != "aft":
             raise ValueError("effect= says how a formula acts, so it needs formula= too.")
+        if baseline is not None:
+            raise ValueError("baseline= gives values of covariates, so it needs formula= too.")
         return Target(data, family, priors)
-    design = Design(data, formula, effect, group)
+    design = Design(data, formula, effect, group, baseline)
     return Target(data, family, priors, design if design.domains else None)

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data import LifetimeData
+from ..data import LifetimeData, informative
 from ..data.checks import refuse_unit_by_unit
 from ..data.nonparametric import ProductLimit
 from ..distributions.backend import NUMPY, Array
@@ -26,7 +26,7 @@ class Empirical:
     """
 
     def __init__(self, data: LifetimeData) -> None:
-        self.data = data.merged()
+        self.data = informative(data)
         self.steps = ProductLimit.of(self.data)
         self.log_times = np.log(np.append(self.steps.time, self.data.lower.max()))
         self.failed = 1 - self.steps.levels

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from ..bayes.diagnostics import FitWarning
+from ..bayes.fitting import warn_of_doubts
 from ..bayes.target import make_target
 from ..distributions.family import Family
 from .result import ClassicalFit
@@ -21,6 +22,7 @@ def fit_classical(
     fixed: Mapping[str, float] | None = None,
     formula: str | None = None,
     effect: str = "aft",
+    baseline: Mapping[str, Any] | None = None,
 ) -> ClassicalFit:
     """Estimate a family's parameters without priors, by a global search.
 
@@ -34,7 +36,7 @@ def fit_classical(
         right-censored data. Only ``"ml"`` takes intervals, late entry and a formula.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
-    formula, effect : str, optional
+    formula, effect, baseline : optional
         As in `fit`.
 
     Returns
@@ -57,7 +59,8 @@ def fit_classical(
         isinstance(fixed, Mapping) and all(isinstance(x, Real) for x in fixed.values())
     ):
         raise TypeError(f"fixed takes numbers by parameter name, such as {{'k': 2.5}}: {fixed!r}")
-    target = make_target(data, family, fixed, formula, effect).for_search()
+    target = make_target(data, family, fixed, formula, effect, None, baseline).for_search()
+    warn_of_doubts(target)
     target.require_unknowns()
     result = ClassicalFit(target, method)
     if result.at_boundary:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import LifetimeData, as_data
+from ..data import LifetimeData, as_data, informative
 from ..data.nonparametric import has_intervals
 from ..distributions.backend import NUMPY, quietly
 from ..distributions.kernels import normal_inverse
@@ -33,7 +33,7 @@ def criteria(loglik: float, k: int, n: int) -> dict[str, float]:
 
 def distances(law: Distribution, data: LifetimeData) -> dict[str, float]:
     """Return the three plain statistics; NaN unless the data are at most right-censored."""
-    if has_intervals(data) or data.merged().entry.any() or not data.n_failures:
+    if has_intervals(data) or informative(data).entry.any() or not data.n_failures:
         return dict.fromkeys(DISTANCES, math.nan)
     empirical = Empirical(data)
     with quietly():
@@ -87,7 +87,7 @@ def goodness_of_fit(
             "goodness_of_fit takes data and then one frozen distribution, such as "
             "lb.Weibull.freeze(2, 100). For a classical fit, use its gof()."
         )
-    data = as_data(data)
+    data = informative(as_data(data))
     k = len(distribution.params) if n_parameters is None else n_parameters
     figures = criteria(float(distribution.loglik(data)), k, data.n)
     figures |= distances(distribution, data) | chen_balakrishnan(distribution, data)

@@ -73,7 +73,7 @@ def objectives(target: Target, method: str) -> list[Objective]:
         return [lambda x: spacings(x) + running(family, target.point(x), x.shape[1:])]
     measures: dict[str, tuple[Callable, float]] = {
         "ols": (partial(empirical.squares, weighted=False), -10),
-        "wls": (partial(empirical.squares, weighted=True), -2 / target.data.n),
+        "wls": (partial(empirical.squares, weighted=True), -2 / empirical.data.n),
         "cvm": (empirical.cramer_von_mises, -10),
         "ad": (empirical.anderson_darling, -2),
     }

@@ -16,6 +16,7 @@ from ..bayes.diagnostics import FitWarning
 from ..bayes.predictive import replicate
 from ..bayes.summary import Summary
 from ..bayes.target import Target
+from ..data import informative
 from ..data.nonparametric import require_right_censored
 from ..design import as_conditions
 from ..distributions.backend import NUMPY, quietly
@@ -70,7 +71,7 @@ class ClassicalFit:
 
     @cached_property
     def distribution(self) -> Distribution:
-        """The fitted distribution; in a regression, that at the mean of every term."""
+        """The fitted distribution; in a regression, that at the baseline."""
         return self._target.law(self._position)
 
     def distribution_at(self, at: Any) -> Distribution:
@@ -270,7 +271,7 @@ class ClassicalFit:
     def _criteria(self) -> dict[str, float]:
         """Return the information criteria, which an unbounded likelihood does not have."""
         loglik = math.nan if self.unbounded else self.loglik
-        return goodness.criteria(loglik, len(self._target.names), self.data.n)
+        return goodness.criteria(loglik, len(self._target.names), informative(self.data).n)
 
     def gof(self, bootstrap: int = 0, seed: int | np.random.Generator | None = None) -> pd.Series:
         """Return the figures of `goodness_of_fit` at the estimates.

@@ -28,7 +28,12 @@ def _sampling(options: Namespace) -> dict[str, Any]:
     """Return the checked sampling arguments, with a seed drawn if none was given."""
     chosen = {key: getattr(options, key) for key in ("sampler", "draws", "chains")}
     settle(**chosen)
-    return {**chosen, "seed": as_seed(options.seed), "progressbar": sys.stderr.isatty()}
+    return {**chosen, "seed": as_seed(options.seed)}
+
+
+def _baseline(options: Namespace, data: lb.LifetimeData) -> dict[str, Any]:
+    given = values.parse_conditions(options.baseline, data, "--baseline")
+    return {"baseline": given} if given else {}
 
 
 def _describe(data: lb.LifetimeData) -> None:
@@ -70,6 +75,7 @@ def fit(options: Namespace) -> bool:
     if options.group is not None and options.sampler != "nuts":
         raise ValueError("--group needs --sampler nuts.")
     data = load_data(options)
+    model |= _baseline(options, data)
     # All is checked first, so that a mistake is the only line printed.
     target, at = (
         make_target(data, family, priors, **model),
@@ -118,6 +124,7 @@ def compare(options: Namespace) -> bool:
     chosen = [lb.family(name) for name in names] or None
     model = {"formula": options.formula, "effect": options.effect}
     sampling, data = _sampling(options), load_data(options)
+    model |= _baseline(options, data)
     make_target(data, chosen[0] if chosen else lb.Weibull, None, **model)
     _describe(data)
     say(f"Comparing families by {options.sampler}, with seed {sampling['seed']}")
@@ -149,7 +156,6 @@ def study(options: Namespace) -> bool:
         "survival": options.survival or (),
         "quantile": options.quantile or (),
         "client": options.scheduler,
-        "progressbar": sys.stderr.isatty(),
     }
     given = ("prob", "sampler", "draws", "chains", "seed", "workers", "checkpoint")
     arguments |= {key: getattr(options, key) for key in given if getattr(options, key) is not None}

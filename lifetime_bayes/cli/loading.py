@@ -9,8 +9,8 @@ import numpy as np
 
 from ..data import DataError, LifetimeData, load_dataset, read_data
 from ..data.cells import MAX_ROWS
-from ..data.formula import parse
 from ..data.schemes import Scheme
+from ..formulas.syntax import parse
 from .parser import READING, SCHEMES
 from .values import parse_removals
 
@@ -18,7 +18,7 @@ from .values import parse_removals
 def _needed(options: Namespace) -> list[str]:
     """Return the columns that the formula and the groups use."""
     group = getattr(options, "group", None)
-    columns = [] if options.formula is None else parse(options.formula)[1]
+    columns = [] if options.formula is None else parse(options.formula).columns
     return sorted({*columns, *([] if group is None else [group])})
 
 

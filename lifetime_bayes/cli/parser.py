@@ -86,6 +86,13 @@ def _add_regression(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         default="aft",
         help="accelerated failure time (the default) or proportional hazards",
     )
+    group.add_argument(
+        "--baseline",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="where the family's parameters apply; by default at the means",
+    )
     return group
 
 
@@ -118,7 +125,8 @@ def _add_priors(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--loss",
         action="append",
-        help="SELF, 'LINEX(1.5)' or 'Entropy(0.5)', with any delta; may be repeated",
+        help="SELF, Absolute, 'LINEX(1.5)', 'LINEX(1.5, relative)' or 'Entropy(0.5)', with any "
+        "delta; may be repeated",
     )
     group.add_argument("--prob", type=float, default=0.95, help="probability of the intervals")
 

@@ -25,7 +25,7 @@ _PRIORS = (
     priors.Reciprocal,
     priors.Uniform,
 )
-_LOSSES = (losses.SELF, losses.LINEX, losses.Entropy)
+_LOSSES = (losses.SELF, losses.LINEX, losses.Entropy, losses.Absolute)
 
 
 def construct(text: str, kinds: Sequence[type], example: str) -> Any:
@@ -62,9 +62,12 @@ def parse_priors(texts: Sequence[str], family: Family, regression: bool = False)
 
 def parse_losses(texts: Sequence[str] | None) -> list[losses.Loss]:
     """Read the ``--loss`` options."""
-    return losses.as_losses(
-        [construct(text, _LOSSES, "LINEX(1.5)") for text in texts or ()] or None
-    )
+    chosen = []
+    for text in texts or ():
+        plain, relative = re.subn(r"(?i)(?<=\d)[\s,]+relative(=true)?", "", text)
+        loss = construct(plain, [losses.LINEX] if relative else _LOSSES, "LINEX(1.5)")
+        chosen.append(losses.LINEX(loss.delta, relative=True) if relative else loss)
+    return losses.as_losses(chosen or None)
 
 
 def parse_truth(texts: Sequence[str], family: Family) -> Distribution:
@@ -122,13 +125,17 @@ def parse_censoring(text: str) -> Callable[[int], Scheme | Distribution]:
     return checked
 
 
-def parse_conditions(texts: Sequence[str], data: LifetimeData) -> dict[str, Any] | None:
-    """Read the ``--at`` options, as numbers where the data's column holds numbers."""
+def parse_conditions(
+    texts: Sequence[str], data: LifetimeData, flag: str = "--at"
+) -> dict[str, Any] | None:
+    """Read options such as ``--at``, as numbers where the data's column holds numbers."""
     table, conditions = data.covariates, {}
     for name, equals, value in (text.partition("=") for text in texts):
         numeric = table is not None and name in table and table[name].dtype.kind in "fiub"
         try:
             conditions[name] = float(value) if numeric or not equals else value
         except ValueError:
-            raise ValueError(f"--at takes NAME=VALUE, such as celsius=130, not {name!r}.") from None
+            raise ValueError(
+                f"{flag} takes NAME=VALUE, such as celsius=130, not {name!r}."
+            ) from None
     return conditions or None

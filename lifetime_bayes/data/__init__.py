@@ -3,7 +3,7 @@
 from lifetime_bayes.data import schemes
 from lifetime_bayes.data.catalogue import datasets, load_dataset
 from lifetime_bayes.data.checks import DataError
-from lifetime_bayes.data.lifetimes import LifetimeData, as_data
+from lifetime_bayes.data.lifetimes import LifetimeData, as_data, informative
 from lifetime_bayes.data.reading import read_data
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "LifetimeData",
     "as_data",
     "datasets",
+    "informative",
     "load_dataset",
     "read_data",
     "schemes",

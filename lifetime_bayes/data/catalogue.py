@@ -119,7 +119,7 @@ def datasets() -> pd.DataFrame:
         Indexed by name, with the numbers of `units`, `failures` and `censored` units, the `unit`
         of measurement (empty if unknown), the `source` and a `description`.
     """
-    import pandas as pd
+    from lifetime_bayes.tables import Table
 
     rows = []
     for name, (unit, source, description) in _CATALOGUE.items():
@@ -128,4 +128,4 @@ def datasets() -> pd.DataFrame:
             (name, data.n, data.n_failures, data.n_censored, unit or "", source, description)
         )
     columns = ["name", "units", "failures", "censored", "unit", "source", "description"]
-    return pd.DataFrame(rows, columns=columns).set_index("name")
+    return Table(rows, columns=columns).set_index("name").hiding(["units", "source"])

@@ -333,6 +333,15 @@ def _build(
     return data
 
 
+def informative(data: LifetimeData) -> LifetimeData:
+    """Return the merged rows, less those of units never watched, unless that leaves none."""
+    data = data.merged()
+    rows = data._table.informative
+    if rows.all() or not rows.any():
+        return data
+    return _build(data._table.take(rows), data.unit, data.name, None, data.notes)
+
+
 def _from_scipy(data: Any) -> LifetimeData:
     # CensoredData has no public way to its values.
     exact, left, right, within = data._uncensored, data._left, data._right, data._interval

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetime_bayes.data.checks import DataError, Floats
-from lifetime_bayes.data.lifetimes import LifetimeData, as_data
+from lifetime_bayes.data.lifetimes import LifetimeData, as_data, informative
+from lifetime_bayes.data.risk_sets import breaks, since, warn_of_breaks, watched_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,7 @@ def require_right_censored(data: LifetimeData, purpose: str, late_entry: bool = 
     """Refuse data for which `purpose` is not defined."""
     if has_intervals(data):
         kind = "left- or interval-censored units"
-    elif not late_entry and data.count @ (data.entry > 0):
+    elif not late_entry and informative(data).entry.any():
         kind = "units that entered late"
     else:
         return
@@ -56,11 +57,7 @@ class ProductLimit:
             order = np.argsort(ages)
             return np.append(0, counts[order].cumsum())[np.searchsorted(ages[order], time)]
 
-        # A unit is at risk after its entry, and also at it if it failed then.
-        entry = np.where(
-            data.exact & (data.entry == data.lower), np.nextafter(data.entry, 0), data.entry
-        )
-        at_risk = before(entry, data.count) - before(data.lower, data.count)
+        at_risk = before(watched_from(data), data.count) - before(data.lower, data.count)
         return cls(
             time, np.bincount(which, data.count[data.exact], len(time)), at_risk.astype(float)
         )
@@ -76,7 +73,7 @@ class ProductLimit:
         return np.append(1.0, self.survival)
 
 
-def kaplan_meier(data: Any, prob: float = 0.95) -> pd.DataFrame:
+def kaplan_meier(data: Any, prob: float = 0.95, *, start: float | None = None) -> pd.DataFrame:
     """Estimate survival from exact and right-censored lifetimes, with any late entry.
 
     With late entry it is survival given the earliest entry, and is erratic while few are at risk.
@@ -86,32 +83,51 @@ def kaplan_meier(data: Any, prob: float = 0.95) -> pd.DataFrame:
     data : LifetimeData or array_like
     prob : float
         Level of the pointwise interval, from Greenwood's variance on the log-log scale.
+    start : float, optional
+        An age; the estimate is then for the units that survive it.
 
     Returns
     -------
     pandas.DataFrame
         By failure time: ``at_risk``, ``failures``, ``survival``, ``lower`` and ``upper``.
+
+    Warns
+    -----
+    UserWarning
+        If at some age no unit was at risk. Beyond it the estimate is NaN if it had reached 0, and
+        otherwise takes it that nothing fails there.
     """
     import pandas as pd
     from scipy.special import ndtri
 
-    data = as_data(data)
+    data = since(as_data(data), start)
     require_right_censored(data, "The Kaplan-Meier estimate", late_entry=True)
     if not 0 < prob < 1:
         raise ValueError(f"prob must lie between 0 and 1, not {prob}.")
     steps = ProductLimit.of(data)
     survival, at_risk, failures = steps.survival, steps.at_risk, steps.failures
+    survival[steps.levels[:-1] == 0] = np.nan
     with np.errstate(all="ignore"):
         spread = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / np.log(survival)
         power = np.exp(ndtri((1 + prob) / 2) * spread)
         band = {"lower": survival ** (1 / power), "upper": survival**power}
     counts = {"at_risk": at_risk.astype(int), "failures": failures.astype(int)}
-    return pd.DataFrame({**counts, "survival": survival, **band}, pd.Index(steps.time, name="time"))
+    columns = {**counts, "survival": survival, **band}
+    return _noted(pd.DataFrame(columns, pd.Index(steps.time, name="time")), warn_of_breaks(data))
+
+
+def _noted(table: pd.DataFrame, note: str) -> pd.DataFrame:
+    from lifetime_bayes.tables import Table
+
+    if note:
+        table = Table(table)
+        table.attrs["note"] = note
+    return table
 
 
 def _turnbull(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
     """Return the innermost intervals' bounds, and their probabilities."""
-    data = data.merged()
+    data = informative(data)
     lower = np.where(data.exact, np.nextafter(data.lower, 0), data.lower)
     entry, weight = np.minimum(data.entry, lower), data.count / data.n
     # An entry time closes an interval too (Frydman, 1994).
@@ -151,8 +167,10 @@ def _turnbull(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
     return np.where(starts == np.nextafter(ends, 0), ends, starts), ends, p
 
 
-def turnbull(data: Any) -> pd.DataFrame:
+def turnbull(data: Any, *, start: float | None = None) -> pd.DataFrame:
     """Estimate the distribution from data with any censoring and late entry.
+
+    The age `start`, and the warning if at some age no unit was at risk, are as in `kaplan_meier`.
 
     Returns
     -------
@@ -162,18 +180,25 @@ def turnbull(data: Any) -> pd.DataFrame:
     """
     import pandas as pd
 
-    lower, upper, p = _turnbull(as_data(data))
-    survival = np.append(p[::-1].cumsum()[::-1][1:], 0.0)
-    return pd.DataFrame({"lower": lower, "upper": upper, "probability": p, "survival": survival})
+    data = since(as_data(data), start)
+    lower, upper, p = _turnbull(data)
+    table = pd.DataFrame({"lower": lower, "upper": upper, "probability": p, "survival": _after(p)})
+    if note := warn_of_breaks(data):
+        table.loc[lower >= breaks(data)[0, 1], ["probability", "survival"]] = np.nan
+    return _noted(table, note)
 
 
-def survival_steps(data: LifetimeData) -> tuple[Floats, Floats]:
-    """Return finite times at which the nonparametric estimate is known, and its values there."""
+def _after(p: Floats) -> Floats:
+    return np.append(p[::-1].cumsum()[::-1][1:], 0.0)
+
+
+def survival_spans(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
+    """Return the finite spans in which the nonparametric estimate falls, and its values after."""
     if not has_intervals(data):
         steps = ProductLimit.of(data)
-        return steps.time, steps.survival
-    table = turnbull(data).query("upper < inf")
-    return table.upper.to_numpy(), table.survival.to_numpy()
+        return steps.time, steps.time, steps.survival
+    lower, upper, p = _turnbull(data)
+    return lower[upper < np.inf], upper[upper < np.inf], _after(p)[upper < np.inf]
 
 
 def ttt(data: Any) -> pd.DataFrame:
@@ -208,19 +233,28 @@ def describe(data: Any) -> pd.Series:
         The numbers of ``units``, ``failures`` and ``censored`` units; the ``min`` and ``max`` of
         the recorded times; ``q1``, ``median`` and ``q3`` of the nonparametric estimate, NaN
         where it does not get so far; and for complete data only, the ``mean``, ``sd``,
-        ``skewness`` and ``kurtosis``.
+        ``skewness`` and ``kurtosis``. A minimum or quartile that is known only to lie between two
+        inspections is NaN, and its range is added, as ``median_lower`` and ``median_upper``.
     """
     import pandas as pd
 
-    data = as_data(data).merged()
-    recorded = np.concatenate([data.lower[~data.left], data.upper[~data.right]])
+    data = as_data(data)
     result = {"units": data.n, "failures": data.n_failures, "censored": data.n_censored}
-    time, survival = survival_steps(data)
-    quartiles = {}
+    data = informative(data)
+    last_seen = np.where(data.right, data.lower, data.upper)
+    *spans, survival = survival_spans(data)
+    if warn_of_breaks(data, "Give kaplan_meier or turnbull"):
+        survival = np.where(spans[1] <= breaks(data)[0, 0], survival, np.nan)
+        survival[survival < 1e-9] = np.nan  # as a lone early unit would decide every quartile
+    ranges = {"min": [data.lower.min(), last_seen.min()]}
     for name, level in {"q1": 0.75, "median": 0.5, "q3": 0.25}.items():
         # Where the estimate rests at the level itself, the middle of that stretch is taken.
-        ends = [time[survival < level + slack][:1] for slack in (1e-9, -1e-9)]
-        quartiles[name] = np.concatenate(ends).mean() if ends[0].size else np.nan
+        steps = np.concatenate([np.flatnonzero(survival < level + x)[:1] for x in (1e-9, -1e-9)])
+        ranges[name] = [ends[steps].mean() if steps.size else np.nan for ends in spans]
+    quartiles = {}
+    for name, (low, high) in ranges.items():
+        quartiles[name] = np.nan if low < high else low
+        quartiles |= {f"{name}_lower": low, f"{name}_upper": high} if low < high else {}
     moments = dict.fromkeys(["mean", "sd", "skewness", "kurtosis"], np.nan)
     if data.exact.all() and not data.entry.any():
         mean = np.average(data.lower, weights=data.count)
@@ -228,5 +262,5 @@ def describe(data: Any) -> pd.Series:
         with np.errstate(all="ignore"):
             values = mean, np.sqrt(m2 * data.n / (data.n - 1)), m3 / m2**1.5, m4 / m2**2
         moments = dict(zip(moments, values, strict=True))
-    figures = {**result, "min": recorded.min(), **quartiles, "max": recorded.max(), **moments}
+    figures = {**result, **quartiles, "max": last_seen.max(), **moments}
     return pd.Series(figures, name=data.name)

@@ -6,6 +6,8 @@ import numpy as np
 
 from lifetime_bayes.data.checks import Floats, refuse_unit_by_unit
 from lifetime_bayes.data.lifetimes import LifetimeData
+from lifetime_bayes.data.recording import Recorder
+from lifetime_bayes.data.schemes import Complete
 
 _LIMITS = np.finfo(float).tiny, np.finfo(float).max
 
@@ -17,37 +19,40 @@ class Replicator:
     unit its time of censoring. When a failed unit would have been censored is not known, so that
     time is drawn from the Kaplan-Meier estimate of the censoring times beyond its failure: the
     conditional bootstrap of Davison and Hinkley (1997, section 3.5), among units with the same
-    covariates if those take few values. A unit that was only
-    inspected is inspected at every time at which any unit was.
+    covariates if those take few values. `Recorder` keeps the inspections and the rounding.
 
     Attributes
     ----------
-    entry : ndarray
-        The age from which each unit was watched, in the order that `censor` takes lifetimes.
+    units : Table
+        A row for each unit that was watched, in the order that `censor` takes lifetimes.
     """
 
     def __init__(self, data: LifetimeData) -> None:
         refuse_unit_by_unit(data.n, "Simulating the test again")
         self.data = data
-        self.rows = np.repeat(np.arange(len(data)), data.count)
-        self.entry = data.entry[self.rows]
-        self._right, self._exact = data.right[self.rows], data.exact[self.rows]
-        self._seen = np.where(data.right, data.lower, data.upper)[self.rows]
-        inspected = (data.left | data.within) & (data.count > 0)
-        self._inspections = np.unique([0.0, np.inf, *data.lower[inspected], *data.upper[inspected]])
-        self._strata = [(units, *self._censoring_law(units)) for units in self._alike()]
+        self._everyone = data._table.take(np.repeat(np.arange(len(data)), data.count))
+        self._watched = self._everyone.informative | ~self._everyone.informative.any()
+        self.units = self._everyone.take(self._watched)
+        self._right = self.units.upper == np.inf
+        self._seen = np.where(self._right, self.units.lower, self.units.upper)
+        strata = self._alike()
+        self._strata = [(units, *self._censoring_law(units)) for units in strata]
+        self._recorder = Recorder(self.units, strata)
 
     def _alike(self) -> list[np.ndarray]:
         """Group the units by their covariates, if those take few values."""
-        if (table := self.data.covariates) is not None:
-            codes = table.groupby(list(table), dropna=False, observed=True).ngroup().to_numpy()
-            if codes.max() < len(self.rows) / 4:
-                return [np.flatnonzero(codes[self.rows] == code) for code in range(codes.max() + 1)]
-        return [np.arange(len(self.rows))]
+        from pandas import factorize
+
+        if (table := self.units.covariates) is not None:
+            columns = [factorize(column)[0] for _, column in table.items()]
+            codes = np.unique(columns, axis=1, return_inverse=True)[1].ravel()
+            if codes.max() < len(codes) / 4:
+                return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
+        return [np.arange(len(self._seen))]
 
     def _censoring_law(self, units: np.ndarray) -> tuple[Floats, Floats]:
         """Return the censoring times of some units, and the cumulative hazard before each."""
-        seen, entry = self._seen[units], self.entry[units]
+        seen, entry = self._seen[units], self.units.entry[units]
         times, stopped = np.unique(seen[self._right[units]], return_counts=True)
         # A unit that failed at a censoring time is not known to have outlasted the censoring.
         watched = np.searchsorted(np.sort(entry), times) + stopped
@@ -68,22 +73,19 @@ class Replicator:
         data = self.data
         # A lifetime that a double cannot hold is recorded as the nearest one that it can.
         lifetimes = np.clip(lifetimes, *_LIMITS)
-        covariates = data.covariates
-        if data.scheme is not None and covariates is None:
-            return data.scheme.apply(lifetimes, rng).replace(unit=data.unit)
-        stop = self._censoring_times(rng)
-        # A unit that never fails is censored when the data end.
-        stop[(lifetimes == _LIMITS[1]) & (stop == np.inf)] = self._seen.max()
-        exact_share = self._exact.sum() / data.n_failures if data.n_failures else 1.0
-        exact = np.where(self._right, rng.random(len(stop)) < exact_share, self._exact)
-        after = np.searchsorted(self._inspections, lifetimes)
-        lower = np.where(exact, lifetimes, np.maximum(self._inspections[after - 1], self.entry))
-        upper = np.where(exact, lifetimes, np.minimum(self._inspections[after], stop))
-        running = lifetimes > stop
-        return LifetimeData.interval(
-            np.where(running, stop, lower),
-            np.where(running, np.inf, upper),
-            entry=self.entry,
-            covariates=None if covariates is None else covariates.iloc[self.rows],
-            unit=data.unit,
-        )
+        everyone, scheme = self._everyone, data.scheme
+        lower, upper = everyone.lower.copy(), everyone.upper.copy()
+        if scheme is not None and everyone.covariates is None and self._watched.all():
+            return scheme.apply(self._recorder.rounded(lifetimes), rng).replace(unit=data.unit)
+        if not isinstance(scheme, Complete | None) and scheme.n is None:
+            # A plan that withdraws no units keeps them in their order.
+            result = scheme.apply(self._recorder.rounded(lifetimes), rng)
+            bounds = result.lower, result.upper
+        else:
+            scheme, stop = None, self._censoring_times(rng)
+            # A unit that never fails is censored when the data end.
+            stop[(lifetimes == _LIMITS[1]) & (stop == np.inf)] = self._seen.max()
+            bounds = self._recorder.record(lifetimes, stop, rng)
+        lower[self._watched], upper[self._watched] = bounds
+        copy = LifetimeData.interval(lower, upper, everyone.entry, None, everyone.covariates)
+        return copy.replace(unit=data.unit, scheme=scheme)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -102,6 +102,18 @@ class Table:
             raise DataError(f"The data hold no units: {cause}. Give at least one unit.")
         return cls(lower, upper, entry, units, checks.as_covariates(covariates, rows))
 
+    @property
+    def informative(self) -> np.ndarray:
+        """Rows with units that failed, or were watched for some time."""
+        return (self.count > 0) & ((self.lower > self.entry) | (self.upper < np.inf))
+
+    def take(self, rows: Any) -> Table:
+        """Return some of the rows."""
+        lower, upper, entry, count = (array[rows] for array in self.arrays)
+        table = self.covariates
+        table = None if table is None else table.iloc[rows].reset_index(drop=True)
+        return Table(lower, upper, entry, count, table)
+
     def merged(self) -> Table:
         """Return the distinct rows that hold units, sorted, with their counts added up."""
         covariates = self.covariates
@@ -114,9 +126,7 @@ class Table:
             raise DataError(
                 f"The covariates cannot be compared ({error}). Use numbers, text or categories."
             ) from None
-        if covariates is not None:
-            covariates = covariates.iloc[rows].reset_index(drop=True)
-        return Table(self.lower[rows], self.upper[rows], self.entry[rows], count, covariates)
+        return replace(self.take(rows), count=count)
 
 
 def _entries(entry: Any, rows: int) -> Floats:

@@ -110,6 +110,10 @@ class Curve:
         return self.m.where(logsf <= -float("inf"), logsf, self.loghazard + logsf)
 
 
-def log_probability_between(m: Math, lower: Array, upper: Array) -> Array:
-    """Return ``log(F(b) - F(a))`` from the log odds at ``a`` and ``b``, exact in both tails."""
-    return -m.softplus(-upper) - m.softplus(lower) + m.log1mexp(lower - upper)
+def log_probability_between(m: Math, lower: Array, upper: Array, gap: Array = None) -> Array:
+    """Return ``log(F(b) - F(a))`` from the log odds at ``a`` and ``b``, exact in both tails.
+
+    `gap` is their difference, if that is known better than by subtracting.
+    """
+    fall = lower - upper if gap is None else -gap
+    return -m.softplus(-upper) - m.softplus(lower) + m.log1mexp(fall)

@@ -122,7 +122,7 @@ def families() -> pd.DataFrame:
         By name: ``parameters``, ``scalable`` (whether fits are the same in any unit of time),
         a ``description``, the ``formula``, and the paper that is its ``source`` here, if any.
     """
-    import pandas as pd
+    from ..tables import Table
 
     rows = {
         entry.name: {
@@ -134,4 +134,5 @@ def families() -> pd.DataFrame:
         }
         for entry in all_families()
     }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("family")
+    table = Table.from_dict(rows, orient="index").rename_axis("family")
+    return table.hiding(["formula", "source"])

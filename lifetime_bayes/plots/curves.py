@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import LifetimeData
-from ..data.nonparametric import has_intervals, survival_steps, turnbull
+from ..data.nonparametric import has_intervals, survival_spans
+from ..data.risk_sets import best_stretch, unbroken
 from ..distributions.family import Family
 from ..distributions.registry import as_family
 from . import style
@@ -55,20 +56,16 @@ def _times(series: list[Series]) -> np.ndarray:
 
 
 def survival_at_entry(series: Series) -> float:
-    """Return the fitted survival to the earliest entry, on which the data are conditional."""
-    return float(np.median(series.law.sf(series.data.merged().entry.min()))) if series.data else 1.0
+    """Return the fitted survival to the age on which the nonparametric curve is conditional."""
+    return float(np.median(series.law.sf(best_stretch(series.data)[0]))) if series.data else 1.0
 
 
 def estimate_line(data: LifetimeData) -> tuple[np.ndarray, np.ndarray]:
     """Return the corners of the nonparametric survival curve; it slopes where it is unknown."""
-    start = data.merged().entry.min()
-    if has_intervals(data):
-        table = turnbull(data).query("upper < inf")
-        times, after = table[["lower", "upper"]].to_numpy().ravel(), table.survival.to_numpy()
-    else:
-        steps, after = survival_steps(data)
-        times = np.repeat(steps, 2)
-    return np.concatenate([[start], times, [last_time(data)]]), np.repeat(np.append(1.0, after), 2)
+    data = unbroken(data)
+    *spans, after = survival_spans(data)
+    times = np.concatenate([[data.entry.min()], np.transpose(spans).ravel(), [last_time(data)]])
+    return times, np.repeat(np.append(1.0, after), 2)
 
 
 def _overlay(ax: style.Axes, series: list[Series], transform: Callable) -> None:
@@ -81,7 +78,7 @@ def _overlay(ax: style.Axes, series: list[Series], transform: Callable) -> None:
         )
         name = "Turnbull" if has_intervals(data) else "Kaplan-Meier"
         ax.plot(times, levels, color=ink, linewidth=1)
-        running = data.merged().lower[data.merged().right]
+        running = (shown := unbroken(data)).lower[shown.right]
         ticks = running[:: max(1, running.size // 150)]
         heights = levels[np.searchsorted(times, ticks, side="right") - 1]
         ax.plot(ticks, heights, "|", color=ink, markersize=5, markeredgewidth=0.8)

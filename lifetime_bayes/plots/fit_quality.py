@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..bayes.misfit import residuals
 from ..bayes.result import Fit
 from ..classical.result import ClassicalFit
-from ..data import LifetimeData
 from ..distributions.registry import family
 from . import style
 from .curves import estimate_line, last_time, survival_at_entry
@@ -21,17 +21,13 @@ _PAPER = np.array(
 
 def _residuals(result: Any) -> Series:
     """Return each unit's cumulative hazard, which is standard exponential if the model holds."""
-    target, position, data = result._target, positions_of(result), result.data
+    target, position = result._target, positions_of(result)
     if position.ndim > 1:
         position = position[
             :, (target.log_prior(position) + target.log_likelihood(position)).argmax()
         ]
-    law = target.law(position, data.covariates)
-    lower, upper, entry = (law.cumhazard(x) for x in (data.lower, data.upper, data.entry))
-    residuals = LifetimeData.interval(lower, upper, entry, data.count, unit="cumulative hazard")
-    return Series(
-        f"{result.family.name} residuals", family("Exponential").freeze(1), residuals, result
-    )
+    data, law = residuals(target, position), family("Exponential").freeze(1)
+    return Series(f"{result.family.name} residuals", law, data, result)
 
 
 def _with_data(fits: Any, at: Any = None) -> list[Series]:

@@ -68,7 +68,8 @@ def posterior(
             face = {} if where == row[str(loss)] else {"markerfacecolor": "white"}
             ax.plot([where, where], [0, level], color=mark["color"], linewidth=1)
             ax.plot([where], [level], marker, **mark, **face)
-            ax.plot([], [], marker, label=str(loss), **mark)
+            label = f"{loss}{' (where it can be had)' * table[str(loss)].isna().any().item()}"
+            ax.plot([], [], marker, label=label, **mark)
         ax.set(xlabel=style.text(name), ylim=(0, top), yticks=[])
         ax.set_ylabel("Density of the log" if logarithmic else "Density")
         if logarithmic:
@@ -84,8 +85,7 @@ def asymmetry(fit: Any, parameter: str | None = None, *, axes: Any = None) -> np
     """Plot an estimate against the delta of LINEX and of entropy loss.
 
     `fit` is a fit with the name of a `parameter`, or the draws of one quantity, such as
-    ``fit.quantile(0.1)``. An estimate that rests on few draws is hollow; one that does not exist
-    is left out.
+    ``fit.quantile(0.1)``. An estimate that does not exist, or rests on a few draws, is left out.
     """
     if isinstance(fit, Fit):
         (name, values), *others = chosen_draws(fit, parameter).items()
@@ -102,18 +102,15 @@ def asymmetry(fit: Any, parameter: str | None = None, *, axes: Any = None) -> np
     ):
         losses = [SELF(), *(kind(float(f"{delta:.3g}")) for delta in deltas)]
         if isinstance(fit, Fit):
-            row = fit._estimates([name], losses, 0.95, False).iloc[0]
+            row = fit._estimates([name], losses, 0.95).iloc[0]
         else:
             row = estimates(fit, losses).iloc[0]
         found = row[[str(loss) for loss in losses[1:]]].to_numpy(float)
-        thin = np.array([f"{loss} rests" in row.note for loss in losses[1:]])
         ax.axhline(row.SELF, color=style.FAINT, linestyle="--", label="SELF")
         ax.plot(deltas, found, "-o", color=style.colour(0), markersize=5, label="estimate")
-        hollow = {"markerfacecolor": "white", "color": style.colour(0), "markersize": 5}
-        ax.plot(deltas[thin], found[thin], "o", label="rests on few draws", **hollow)
         ax.set(xlabel=f"{kind.__name__} delta", ylabel=style.text(name), xlim=1.1 * deltas[[0, -1]])
         ax.locator_params(axis="x", nbins=5)
         if np.isnan(found).any():
-            ax.set_xlabel(f"{kind.__name__} delta (no point: no estimate exists)")
+            ax.set_xlabel(f"{kind.__name__} delta (no point: no sound estimate)")
     style.shared_legend(grid, style.is_ours(axes))
     return grid

@@ -45,7 +45,7 @@ def _classical(plan: Plan, target: Target, method: str) -> Iterator[Outcome]:
 
 
 def _bayes(plan: Plan, target: Target, seed: int) -> Iterator[Outcome]:
-    fit = fitting.run(target, plan.settings, seed)
+    fit = fitting.run(target, plan.settings, seed, own_seed=True)
     law, names = fit.distribution, plan.family.parameters
     missing = {name: fit._missing(name, list(plan.losses)) for name in names}
     curves = [*(law.sf(t) for t in plan.times), *(law.ppf(p) for p in plan.shares)]

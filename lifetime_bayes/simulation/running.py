@@ -112,7 +112,7 @@ def simulation_study(
     workers: int | None = None,
     client: Any = None,
     checkpoint: PathLike | None = None,
-    progressbar: bool = True,
+    progressbar: bool | None = None,
     **options: Any,
 ) -> Study:
     """Simulate many life tests, and see how well each estimator recovers the truth.
@@ -149,7 +149,7 @@ def simulation_study(
     checkpoint : str or path, optional
         A file that records finished replications. The same call resumes from it, also with more
         replications, and under the default priors that the study began with.
-    progressbar : bool
+    progressbar : bool, optional
 
     Returns
     -------

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..bayes.summary import number
 from ..files import PathLike, write_atomically, write_csv
+from ..tables import Table, as_text, number, wrapped
 from .replication import STATUSES
 
 if TYPE_CHECKING:
@@ -67,6 +67,13 @@ def _figures(
     yield "coverage", *_mean(((lower <= truth) & (truth <= upper)).astype(float))
     for name, column in zip(("d_abs", "d_max"), gaps.T, strict=True):
         yield name, *_mean(column[~np.isnan(column)])
+
+
+def _main_columns(table: pd.DataFrame, figures: Any = None) -> list[str]:
+    """Name the labels that vary, the chosen figures, and the counts that are not all 0."""
+    labels = [x for x in _LABELS if x in ("n", "method", "parameter") or table[x].nunique() > 1]
+    counts = [name for name in _SHOWN[4:] if table[name].any() or name == "used"]
+    return list(dict.fromkeys([*labels, *(figures or _SHOWN[:4]), *counts]))
 
 
 class Study:
@@ -132,14 +139,13 @@ class Study:
                     "no_estimate": (~known & (status == "ok")).sum(),
                 }
             )
-        return pd.DataFrame(rows)
+        table = Table(rows)
+        main = _main_columns(table)
+        return table.hiding([name for name in table if name not in main])
 
     def _brief(self, columns: Any = None, include: str = "ok") -> pd.DataFrame:
-        """Return the labels that vary, the chosen figures, and the counts that are not all 0."""
         table = self.summary(include)
-        labels = [x for x in _LABELS if x in ("n", "method", "parameter") or table[x].nunique() > 1]
-        counts = [name for name in _SHOWN[4:] if table[name].any() or name == "used"]
-        return table[list(dict.fromkeys([*labels, *(columns or _SHOWN[:4]), *counts]))]
+        return table[_main_columns(table, columns)]
 
     def to_csv(self, path: PathLike, include: str = "ok") -> None:
         """Write the whole `summary` as CSV."""
@@ -184,15 +190,13 @@ class Study:
         return captions + ([f"First failure: {attrs['error']}"] if attrs["error"] else [])
 
     def __repr__(self) -> str:
-        title, *notes = self._captions()
-        return "\n\n".join(
-            [title, self._brief().to_string(index=False, float_format=number), *notes]
-        )
+        title, *notes = map(wrapped, self._captions())
+        table = self._brief()
+        table = table.set_index([name for name in _LABELS if name in table])
+        with pd.option_context("display.max_rows", None):
+            return "\n\n".join([title, table.text(), *notes])
 
     def _repr_html_(self) -> str:
         title, *notes = (f"<p>{escape(text)}</p>" for text in self._captions())
-        return (
-            title
-            + self._brief().to_html(index=False, float_format=number, border=0)
-            + "".join(notes)
-        )
+        table = self._brief().to_html(index=False, float_format=number, border=0)
+        return as_text(title + table + "".join(notes))

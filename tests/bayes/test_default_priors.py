@@ -173,7 +173,9 @@ def test_the_unit_of_time_plays_no_part(family, data):
 def test_the_evidence_is_the_integral_under_the_prior_that_is_shown(quick_fit):
     fit = quick_fit(THREE, "weibull")
     centre, mu = np.exp(np.log([210, 560, 830]).mean()), fit.priors["scale"].mu
-    assert f"log cumulative hazard at {centre:.4g} is Logistic({mu:.3g}, 1.5)" in repr(fit)
+    assert f"log cumulative hazard at {centre:.4g} is Logistic({mu:.3g}, 1.5)" in " ".join(
+        repr(fit).split()
+    )
     assert "k: LogNormal(0, 3)" in repr(fit)
     log_k, level = np.meshgrid(np.linspace(-3, 3, 301), np.linspace(-16, -3, 301))
     k = np.exp(log_k)

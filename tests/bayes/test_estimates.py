@@ -34,7 +34,7 @@ def test_each_estimate_minimises_its_loss(size, sign):
     }
     for loss, risk in risks.items():
         best = optimize.minimize_scalar(risk, bounds=(0.5, 5), options={"xatol": 1e-9}).x
-        assert lb.estimates(x, loss).iloc[0, 0] == pytest.approx(best, rel=1e-5)
+        assert loss.estimate(x)[0] == pytest.approx(best, rel=1e-5)
 
 
 @pytest.mark.parametrize("delta", [-50, 1e-14, 50])
@@ -42,7 +42,7 @@ def test_linex_neither_overflows_nor_cancels(delta):
     x = draws(stats.norm(2e4, 300), 100)
     with mp.workdps(60):
         exact = -mp.log(mp.fsum(mp.exp(-mp.mpf(delta) * v) for v in x) / 100) / delta
-    assert lb.estimates(x, lb.LINEX(delta)).iloc[0, 0] == pytest.approx(float(exact), rel=1e-12)
+    assert lb.LINEX(delta).estimate(x)[0] == pytest.approx(float(exact), rel=1e-12)
 
 
 def test_entropy_of_tiny_values():
@@ -112,10 +112,11 @@ def test_mistakes(call, error):
 
 
 def missing(fit, loss):
+    """Name the parameters whose estimate does not exist, however many draws there are."""
     table = fit.estimates(loss)
     absent = table[str(loss)].isna()
     assert table.note[absent].str.contains(str(loss), regex=False).all()
-    return set(table.index[absent])
+    return set(table.index[absent & ~table.note.str.contains(f"{loss} rests", regex=False)])
 
 
 def test_kmoitl_estimates_that_do_not_exist(quick_fit):

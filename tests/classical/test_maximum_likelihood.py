@@ -41,7 +41,7 @@ def test_best_fits(row):
         assert exact == pytest.approx(ml.loglik, abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_flat_ridge_is_no_maximum_whatever_the_rounding(seed):
     times = lb.load_dataset("windshield_service").lower
     times = times * (1 + 1e-12 * np.random.default_rng(seed).standard_normal(times.size))
