@@ -15,8 +15,8 @@ from measuring import main, replications
 from threadpoolctl import threadpool_limits
 
 import lifetime_bayes as lb
-from lifetime_bayes.bayes.diagnostics import arviz_stats
 from lifetime_bayes.classical.intervals import Profile
+from lifetime_bayes.samplers.diagnostics import arviz_stats
 
 SHAPES = {
     "weibull": ("k", 0.2, 1.5, 200),

@@ -5,8 +5,8 @@ import pandas as pd
 from measuring import FIVE, main, timed
 
 import lifetime_bayes as lb
-from lifetime_bayes.bayes import diagnostics, smc
-from lifetime_bayes.bayes.target import Target
+from lifetime_bayes.model.target import Target
+from lifetime_bayes.samplers import diagnostics, smc
 
 LEVELS = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99]
 PAPERS_DATA = {

@@ -1,33 +1,34 @@
 """The public names of the package."""
 
 from . import copulas, generators, plots, priors, schemes
-from .bayes.diagnostics import Diagnostics, FitWarning
-from .bayes.estimation import estimates
-from .bayes.fitting import fit
-from .bayes.losses import LINEX, SELF, Absolute, Entropy
+from .answers.estimation import estimates
+from .answers.losses import LINEX, SELF, Absolute, Entropy
+from .answers.replicates import prior_predictive
 from .bayes.model import build_model
 from .bayes.pair_model import build_pair_model
-from .bayes.predictive import prior_predictive
+from .bayes.posterior import Fit
 from .bayes.reliability import stress_strength
-from .bayes.result import Fit
-from .bayes.smc import SamplingError
-from .bayes.storage import FileFormatError, load
-from .classical.fitting import fit_classical
+from .chains.parameters import Parameter
+from .classical.estimate import ClassicalFit
 from .classical.goodness import goodness_of_fit
-from .classical.result import ClassicalFit
-from .comparison import Comparison, compare, compare_estimators
-from .data import DataError, LifetimeData, datasets, load_dataset, read_data
+from .data import DataError, LifetimeData, datasets, load_dataset
 from .data.nonparametric import describe, kaplan_meier, ttt, turnbull
 from .distributions.catalogue.baselines import Exponential, Gamma, LogLogistic, LogNormal, Weibull
 from .distributions.catalogue.papers import GMOIL, IEOLE, KMOITL, MOIPL, OBP
 from .distributions.custom import define_baseline, define_generator
 from .distributions.family import Family
 from .distributions.orders import stochastic_orders
-from .distributions.parameters import Parameter
 from .distributions.properties import Distribution
 from .distributions.registry import families, family
+from .fits.bayesian import fit
+from .fits.classical import fit_classical
+from .fits.comparison import Comparison, compare, compare_estimators
+from .reading.reader import read_data
+from .samplers.diagnostics import Diagnostics, FitWarning
+from .samplers.smc import SamplingError
 from .simulation.running import simulation_study
 from .simulation.study import Study
+from .storage.netcdf import FileFormatError, load
 
 __all__ = [
     "GMOIL",

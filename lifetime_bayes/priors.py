@@ -8,8 +8,8 @@ Examples
 >>> priors = {"k": lb.priors.Gamma(3, 1), "scale": lb.priors.Reciprocal(10, 1e5)}
 """
 
-from .bayes.priors import Beta, Gamma, LogNormal, Normal, Prior, Reciprocal, Uniform
 from .classical.elicitation import matched_to_ml
+from .model.priors.kinds import Beta, Gamma, LogNormal, Normal, Prior, Reciprocal, Uniform
 
 __all__ = [
     "Beta",

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
-from ..design import GROUP_SD
-from .sampling import Sample
-from .target import Target
+from ..model.design import GROUP_SD
+from ..model.target import Target
+from ..samplers.sampling import Sample
 
 AUTOMATIC_VALUES = 10_000_000
 """The largest pointwise log-likelihood (80 MB) that is computed without being asked for."""

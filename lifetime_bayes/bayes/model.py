@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import likelihood
-from ..design import GROUP_SD, Design
-from ..distributions.backend import NUMPY, Array, Math, quietly
+from ..chains import likelihood
+from ..chains.parameters import Parameter, Point
 from ..distributions.family import Family
-from ..distributions.parameters import Parameter, Point
-from . import priors as kinds
-from .coordinates import straightened
-from .effects import EffectMarginal
-from .levels import LevelMarginal
-from .marginals import Marginal
-from .resolving import Priors
-from .stated import StatedMarginal
-from .target import Target, make_target, parents_first
+from ..model.design import GROUP_SD, Design
+from ..model.priors import kinds
+from ..model.priors.effects import EffectMarginal
+from ..model.priors.levels import LevelMarginal
+from ..model.priors.marginals import Marginal
+from ..model.priors.resolving import Priors
+from ..model.priors.stated import StatedMarginal
+from ..model.target import Target, make_target, parents_first
+from ..numerics.backend import NUMPY, Array, Math, quietly
+from ..samplers.coordinates import straightened
 
 _NATIVE = (kinds.Beta, kinds.Gamma, kinds.LogNormal, kinds.Normal, kinds.Uniform)
 """Priors that PyMC has under the same names, with the same arguments."""
@@ -35,7 +35,7 @@ def _custom_prior(
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..distributions.backend_pytensor import PYTENSOR, as_double
+    from ..numerics.backend_pytensor import PYTENSOR, as_double
 
     name, domain, support = marginal.name, marginal.domain, Parameter(*marginal.support)
 
@@ -83,7 +83,7 @@ def add_prior(
     """Add one parameter to the current model; its prior may depend on the `known` ones."""
     import pymc as pm
 
-    from ..distributions.backend_pytensor import as_double
+    from ..numerics.backend_pytensor import as_double
 
     prior = marginal.prior
     native = type(prior) in _NATIVE and prior.proper and marginal.support == prior.support
@@ -107,7 +107,7 @@ def _add_scaled(marginals: list[Marginal], point: Point) -> None:
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..distributions.backend_pytensor import as_double
+    from ..numerics.backend_pytensor import as_double
 
     def numbers(m: Marginal) -> Any:
         if isinstance(m, EffectMarginal):
@@ -125,7 +125,7 @@ def add_parameters(target: Target, prefix: str = "") -> Point:
     """Add a family's parameters to the current model."""
     import pymc as pm
 
-    from ..distributions.backend_pytensor import PYTENSOR
+    from ..numerics.backend_pytensor import PYTENSOR
 
     domains, design = target.domains, target.design
     values = {
@@ -197,7 +197,7 @@ def build_model(
     """
     import pymc as pm
 
-    from ..distributions.backend_pytensor import as_double
+    from ..numerics.backend_pytensor import as_double
 
     target = make_target(data, family, priors, formula, effect, group, baseline)
     with pm.Model(model=None) as model:

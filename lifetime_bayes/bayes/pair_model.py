@@ -10,12 +10,12 @@ import numpy as np
 from ..data import DataError, as_data
 from ..distributions.copulas import Copula
 from ..distributions.family import Family
-from .defaults import ordinary_prior
-from .marginals import Marginal
+from ..model.priors.defaults import ordinary_prior
+from ..model.priors.kinds import Prior
+from ..model.priors.marginals import Marginal
+from ..model.priors.resolving import Priors
+from ..model.target import Target
 from .model import add_parameters, add_prior
-from .priors import Prior
-from .resolving import Priors
-from .target import Target
 
 
 def _check(first: Any, second: Any) -> None:
@@ -62,7 +62,7 @@ def build_pair_model(
     """
     import pymc as pm
 
-    from ..distributions.backend_pytensor import PYTENSOR, as_double
+    from ..numerics.backend_pytensor import PYTENSOR, as_double
 
     data = as_data(first), as_data(second)
     _check(*data)

@@ -1,125 +1,227 @@
-"""Posterior draws of the lifetime distribution and its functions."""
+"""A fitted posterior, and all that can be asked of it."""
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
-from ..design import as_conditions
-from ..distributions.properties import Distribution
-from . import derived
-from .new_groups import learnt_effect
-from .sampling import Sample
-from .streams import stream
-from .target import Target
+from ..answers import estimation
+from ..answers import replicates as predictive
+from ..answers.base import NOT_OK
+from ..answers.forecasts import Predictor
+from ..answers.losses import SELF, Loss, Losses, as_losses
+from ..checks import cautions, existence, influence
+from ..checks import predictions as checking
+from ..data import LifetimeData
+from ..model import propriety
+from ..numerics.backend import quietly
+from ..support.files import PathLike
+from ..support.summary import Summary
+from ..support.tables import Table
 
 if TYPE_CHECKING:
     import xarray as xr
 
-NOT_OK = "do not use: the fit failed its checks"
-_NO_FAILURES = "no unit failed, so this leans on the prior"
-_LABELS = {"sf": "survival", "ppf": "quantile"}
-_GIVEN = {
-    "residual_life": "logsf",
-    "residual_quantile": "logsf",
-    "reversed_residual_life": "logcdf",
-}
-"""The properties that take a unit's state at some age as known."""
 
-_METHODS = {label: method for method, label in _LABELS.items()}
+class Fit(Predictor):
+    """The posterior of a lifetime family. Make it by `lifetime_bayes.fit`.
 
-
-class Posterior:
-    """The draws of a `Fit`, and functions of each."""
-
-    def __init__(self, target: Target, sample: Sample, sampler: str, seed: int) -> None:
-        self._target, self._sample, self._positions = target, sample, sample.positions
-        self.data, self.family, self.priors = target.data, target.family, target.given_priors()
-        self.sampler, self.seed, self.diagnostics = sampler, seed, sample.diagnostics
-        self.log_evidence, self.log_evidence_error = sample.log_evidence, sample.log_evidence_error
+    Attributes
+    ----------
+    data : LifetimeData
+    family : Family
+    priors : dict
+        The prior or fixed value of every parameter, defaults included. A prior on a quantile or
+        on survival stands in place of the scale's.
+    sampler : str
+    seed : int
+        Repeats the fit.
+    diagnostics : Diagnostics
+    log_evidence, log_evidence_error : float
+        The log marginal likelihood and its Monte Carlo error. They leave out the combinatorial
+        constant of a censoring scheme, and are NaN under an improper prior.
+    """
 
     @cached_property
-    def distribution(self) -> Distribution:
-        """The lifetime distribution of every draw, with parameters of shape (chain, draw).
+    def cautions(self) -> tuple[str, ...]:
+        """Why the answer may mislead, and what to do; empty for an ordinary good fit.
 
-        In a regression it is that of a unit at the baseline.
+        One is raised if the family does not fit the data, if a prior and the data disagree, if
+        the prior decides the B10 life or the median, or if too few units failed to learn a shape.
+        Whether the sampling itself is sound is told by `diagnostics`.
         """
-        return self._target.law(self._positions)
+        return cautions.cautions(self._target, self._positions, self.diagnostics.ok)
 
-    @property
-    def _caveat(self) -> str:
-        """What must be said beside anything computed from these draws."""
-        return NOT_OK if not self.diagnostics.ok else "" if self.data.n_failures else _NO_FAILURES
+    @cached_property
+    def idata(self) -> xr.DataTree:
+        """The draws as an ArviZ DataTree.
 
-    def _stream(self, seed: Any, *about: np.ndarray) -> np.random.Generator:
-        return stream(seed, self._positions[:, 0, 0], *about)
-
-    def _draws(self, name: str, values: np.ndarray, **points: Any) -> xr.DataArray:
-        from .inference_data import labelled
-
-        array = labelled(values, name, **points)
-        return array.assign_attrs(note=self._caveat) if self._caveat else array
-
-    def _in_new_group(self, at: Any) -> bool:
-        group = self._target.design and self._target.design.group
-        return group is not None and group not in ({} if at is None else at)
-
-    def _law(
-        self, at: Any, age: float = 0.0, record: str = "logsf"
-    ) -> tuple[Distribution, dict[str, Any]]:
-        """Return the distribution under some conditions, and the labels of any added axis.
-
-        It is for a unit that was running at `age`, or had failed if the `record` is ``"logcdf"``.
+        It holds the log-likelihood of every unit if that is at most ten million values;
+        `add_log_likelihood` adds a larger one.
         """
-        at, effect = self._target.conditions(at), None
-        if age and self._in_new_group(at):
-            law_given = partial(self._target.law, self._positions, as_conditions(at)[0])
-            effect = learnt_effect(self._positions, lambda z: getattr(law_given(z), record)(age))
-        law = self._target.law(self._positions, at, effect)
-        return law, {"condition": derived.condition_labels(at)} if len(law.shape) > 2 else {}
+        return self._inference_data()
 
-    def evaluate(self, name: str, *arguments: Any, at: Any = None, **named: Any) -> xr.DataArray:
-        """Return posterior draws of any function or property of the lifetime distribution.
+    def _inference_data(self, pointwise: bool = True) -> xr.DataTree:
+        from . import inference_data
 
-        Parameters
-        ----------
-        name : str
-            A method of `Distribution`, such as ``"mean"``, ``"cdf"`` or ``"restricted_mean"``.
-        *arguments, **named
-            That method's arguments. The first may be a list, which becomes a dimension.
-        at : dict or DataFrame, optional
-            In a regression, the covariates of the unit. Several rows add the dimension
-            ``condition``. With a random intercept, leave the group out for a new group.
+        attrs = {"family": self.family.name, "sampler": self.sampler}
+        return inference_data.build(self._target, self._sample, attrs, pointwise)
+
+    def add_log_likelihood(self) -> xr.DataTree:
+        """Return `idata` with the log-likelihood of every unit, however large that is."""
+        from . import inference_data
+
+        if "log_likelihood" not in self.idata.children:
+            pointwise = inference_data.log_likelihood(self._target, self._positions)
+            self.idata["log_likelihood"] = pointwise
+        return self.idata
+
+    def estimates(
+        self,
+        losses: Losses = None,
+        prob: float = 0.95,
+        *,
+        all_errors: bool = False,
+        risk: bool = False,
+    ) -> pd.DataFrame:
+        """Tabulate Bayes estimates and HPD intervals of the parameters.
+
+        The arguments and columns are those of `lifetime_bayes.estimates`. Since the priors are
+        known here, an estimate that does not exist is NaN with the reason in its note, and the
+        note also says where the prior decides.
+        """
+        return self._estimates(self._target.labels, as_losses(losses), prob, all_errors, risk)
+
+    def _missing(self, name: str, losses: list[Loss]) -> dict[str, str]:
+        """Return the reason for each estimate of a parameter that has no value."""
+        if name not in self._target.names or propriety.doubt(self._target):
+            return {}
+        return existence.missing_estimates(self._target, self._positions, name, losses)
+
+    def _values(self, name: str) -> np.ndarray:
+        with quietly():
+            values = self._target.point(self._positions).value(name)
+        return np.broadcast_to(values, self._positions.shape[1:])
+
+    def _estimates(
+        self,
+        names: list[str],
+        chosen: list[Loss],
+        prob: float,
+        all_errors: bool = False,
+        risk: bool = False,
+    ) -> pd.DataFrame:
+        rows = []
+        for name in names:
+            row = estimation.Quantity(name, self._values(name))
+            if name in self._target.fixed:
+                row.notes.append("fixed")
+            elif not self.diagnostics.ok:
+                row.notes.append(NOT_OK)
+            else:
+                row.notes += influence.remarks(self._sensitivity.loc[name])
+            row.missing = self._missing(name, chosen + [SELF()] * risk)
+            rows.append(row)
+        return estimation.tabulate(rows, chosen, prob, all_errors, risk)
+
+    @cached_property
+    def _sensitivity(self) -> pd.DataFrame:
+        return influence.sensitivity(self._target, self._positions)
+
+    def sensitivity(self) -> pd.DataFrame:
+        """Say which parameters the priors decide, and which the data.
 
         Returns
         -------
-        xarray.DataArray
-            With the dimensions ``chain`` and ``draw``, as `estimates` takes.
+        pandas.DataFrame
+            For each sampled parameter: how far its posterior moves when the ``prior`` or the
+            ``likelihood`` is raised to a power (above 0.05 is sensitive); its ``width``
+            relative to its prior's; whether it is
+            ``decided_by`` the ``"data"``, the ``"prior"`` or ``"both"``; whether the two are in
+            ``conflict``; and the bound of its
+            prior that it ``leans_on``, if any.
         """
-        name, (law, dims) = _METHODS.get(name, name), self._law(at)
-        values, dim, points = derived.evaluate(law, name, arguments, named)
-        if name in _GIVEN and self._in_new_group(at):
-            others = {key: x for key, x in named.items() if key != "t"}
-            laws = ((t, self._law(at, t, _GIVEN[name])[0]) for t in points.flat)
-            values = np.stack([getattr(x, name)(t, *arguments[1:], **others) for t, x in laws], -1)
-        array = self._draws(
-            _LABELS.get(name, name), values, **dims, **({dim: points.ravel()} if dim else {})
+        return Table(
+            self._sensitivity.loc[[x for x in self._target.labels if x in self._target.names]]
         )
-        if self.diagnostics.ok and (note := derived.warning(self._target, name, values)):
-            array.attrs["note"] = "; ".join(filter(None, [array.attrs.get("note"), note]))
-        return array.squeeze(dim) if dim and not points.ndim else array
 
-    def survival(self, t: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the probability of surviving `t`; see `evaluate`."""
-        return self.evaluate("sf", t, at=at)
+    @cached_property
+    def _loo(self) -> checking.LeaveOneOut:
+        efficiency = self.diagnostics.table.ess_bulk.mean() / self._positions[0].size
+        return checking.leave_one_out(self._target, self._positions, np.clip(efficiency, 0.01, 1))
 
-    def hazard(self, t: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the hazard at `t`; see `evaluate`."""
-        return self.evaluate("hazard", t, at=at)
+    def loo(self) -> pd.Series:
+        """Estimate how well the fit predicts a unit that it has not seen, by PSIS-LOO.
 
-    def quantile(self, p: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the time by which the share `p` fails (0.1 for the B10 life)."""
-        return self.evaluate("ppf", p, at=at)
+        Returns
+        -------
+        pandas.Series
+            ``elpd_loo`` with its ``se``, the effective number of parameters ``p_loo``, and the
+            number of units with a Pareto k above 0.7, ``high_pareto_k``. One unit is left out at
+            a time, censored or not, whatever the count of its row.
+        """
+        return pd.Series(self._loo.totals())
+
+    def _some_positions(self, draws: int, rng: np.random.Generator) -> np.ndarray:
+        pooled = self._positions.reshape(len(self._positions), -1)
+        return pooled[:, rng.choice(pooled.shape[1], draws, replace=draws > pooled.shape[1])]
+
+    def predictive_check(
+        self, draws: int = 200, prob: float = 0.95, *, seed: int | np.random.Generator | None = None
+    ) -> pd.DataFrame:
+        """Hold the data against tests simulated from the posterior, with the same censoring.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For the number of failures, nonparametric survival at five times, and (except in a
+            regression) its largest gap from the fitted curve: the ``observed`` value, the
+            ``lower`` and ``upper`` ends of what the model produces, and a ``p_value`` that is
+            small if the model does not explain the data.
+        """
+        rng = self._stream(seed)
+        return checking.predictive_check(self._target, self._some_positions(draws, rng), rng, prob)
+
+    def posterior_predictive(
+        self, draws: int = 200, *, seed: int | np.random.Generator | None = None
+    ) -> list[LifetimeData]:
+        """Simulate the same test again, with the same censoring, from `draws` posterior draws."""
+        rng = self._stream(seed)
+        return predictive.replicate(self._target, self._some_positions(draws, rng), rng)
+
+    def summary(self, losses: Losses = None, prob: float = 0.95) -> Summary:
+        """Return the data, priors, verdict and estimates, to print or to show in Jupyter."""
+        priors = {marginal.name: marginal.describe() for marginal in self._target.marginals}
+        priors |= {name: f"fixed at {value:g}" for name, value in self._target.fixed.items()}
+        return Summary.of(
+            self,
+            {name: priors[name] for name in self._target.labels},
+            self.estimates(losses, prob),
+            prob,
+        )
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit to one netCDF file, which `lifetime_bayes.load` and ArviZ both read."""
+        from ..storage.netcdf import save
+
+        save(self, path)
+
+    def report(
+        self, path: PathLike, losses: Losses = None, prob: float = 0.95, *, at: Any = None
+    ) -> None:
+        """Write one self-contained HTML page: data, priors, verdict, estimates and plots.
+
+        For a regression, `at` gives the conditions to show; by default some of the data's.
+        """
+        from ..report.page import write_report
+
+        write_report(self, path, losses, prob, at)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..distributions.properties import Distribution
-from .result import Fit
+from .posterior import Fit
 
 
 def stress_strength(strength: Distribution | Fit, stress: Distribution | Fit) -> Any:

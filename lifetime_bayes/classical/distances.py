@@ -14,8 +14,8 @@ import numpy as np
 from ..data import LifetimeData, informative
 from ..data.checks import refuse_unit_by_unit
 from ..data.nonparametric import ProductLimit
-from ..distributions.backend import NUMPY, Array
-from ..distributions.links import Curve, log_probability_between
+from ..numerics.backend import NUMPY, Array
+from ..numerics.links import Curve, log_probability_between
 
 
 class Empirical:

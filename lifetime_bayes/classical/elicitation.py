@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.priors import Gamma
-from ..bayes.target import Target
-from ..distributions.backend import NUMPY
 from ..distributions.family import Family
+from ..model.priors.kinds import Gamma
+from ..model.target import Target
+from ..numerics.backend import NUMPY
 from .search import search
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..chains.kernels import normal_inverse
 from ..data import LifetimeData, as_data, informative
 from ..data.nonparametric import has_intervals
-from ..distributions.backend import NUMPY, quietly
-from ..distributions.kernels import normal_inverse
 from ..distributions.properties import Distribution
 from ..distributions.registry import family
+from ..numerics.backend import NUMPY, quietly
 from .distances import Empirical
 
 DISTANCES = ("ks", "ad", "cvm")

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..optimize import Objective, maximise
+from ..numerics.optimize import Objective, maximise
 from .search import Optimum
 
 _PENALTIES = (10.0, 300.0, 1e4)

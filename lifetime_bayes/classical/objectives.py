@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ..bayes.target import Target
+from ..chains.likelihood import Likelihood, in_blocks
 from ..data import DataError, LifetimeData
 from ..data.nonparametric import require_right_censored
-from ..distributions.links import Curve
-from ..likelihood import Likelihood, in_blocks
-from ..optimize import Objective
+from ..model.target import Target
+from ..numerics.links import Curve
+from ..numerics.optimize import Objective
 from .distances import Empirical
 
 METHODS = {

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..bayes import smc
-from ..bayes.target import Target
-from ..distributions.backend import quietly
-from ..distributions.parameters import POSITIVE
-from ..optimize import Climb, Objective, derivatives, maximise
+from ..chains.parameters import POSITIVE
+from ..model.target import Target
+from ..numerics.backend import quietly
+from ..numerics.optimize import Climb, Objective, derivatives, maximise
+from ..samplers import smc
 
 _LARGEST = 690.0
 """Free coordinates are held within this, so that every estimate is a number that a double holds."""

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _api as lb
-from ..bayes.derived import evaluate
-from ..bayes.fitting import as_seed, settle
-from ..bayes.target import make_target
-from ..files import write_atomically
+from ..answers.quantities import evaluate
+from ..fits.bayesian import as_seed, settle
+from ..model.target import make_target
+from ..support.files import write_atomically
 from . import destinations, interrupts, output, values
 from .loading import load_data
 from .messages import say, with_flags

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..data import DataError, LifetimeData, load_dataset, read_data
-from ..data.cells import MAX_ROWS
+from ..data import DataError, LifetimeData, load_dataset
 from ..data.schemes import Scheme
-from ..formulas.syntax import parse
+from ..model.formulas.syntax import parse
+from ..reading.cells import MAX_ROWS
+from ..reading.reader import read_data
 from .parser import READING, SCHEMES
 from .values import parse_removals
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..bayes.result import Fit
+from ..bayes.posterior import Fit
 from ..data import LifetimeData
-from ..files import write_atomically, write_csv
+from ..support.files import write_atomically, write_csv
 
 
 def _plain(value: Any) -> Any:

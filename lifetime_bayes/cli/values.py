@@ -6,15 +6,16 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..bayes import losses, priors
-from ..bayes.defaults import paper_priors
-from ..bayes.resolving import INDEPENDENT, Priors, with_independent_defaults
-from ..bayes.stated import is_figure
+from ..answers import losses
 from ..data import DataError, LifetimeData
 from ..data.schemes import Scheme
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
+from ..model.priors import kinds as priors
+from ..model.priors.defaults import paper_priors
+from ..model.priors.resolving import INDEPENDENT, Priors, with_independent_defaults
+from ..model.priors.stated import is_figure
 from .parser import SCHEMES
 
 _PRIORS = (

@@ -1,10 +1,9 @@
-"""Lifetime data: the container, censoring schemes, file reading and bundled data sets."""
+"""Lifetime data: the container, censoring schemes, replicates and bundled data sets."""
 
-from lifetime_bayes.data import schemes
-from lifetime_bayes.data.catalogue import datasets, load_dataset
-from lifetime_bayes.data.checks import DataError
-from lifetime_bayes.data.lifetimes import LifetimeData, as_data, informative
-from lifetime_bayes.data.reading import read_data
+from . import schemes
+from .catalogue import datasets, load_dataset
+from .checks import DataError
+from .lifetimes import LifetimeData, as_data, informative
 
 __all__ = [
     "DataError",
@@ -13,6 +12,5 @@ __all__ = [
     "datasets",
     "informative",
     "load_dataset",
-    "read_data",
     "schemes",
 ]

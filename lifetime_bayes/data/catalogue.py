@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lifetime_bayes.data.checks import DataError, Floats
-from lifetime_bayes.data.lifetimes import LifetimeData
+from .checks import DataError, Floats
+from .lifetimes import LifetimeData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -119,7 +119,7 @@ def datasets() -> pd.DataFrame:
         Indexed by name, with the numbers of `units`, `failures` and `censored` units, the `unit`
         of measurement (empty if unknown), the `source` and a `description`.
     """
-    from lifetime_bayes.tables import Table
+    from ..support.tables import Table
 
     rows = []
     for name, (unit, source, description) in _CATALOGUE.items():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifetime_bayes.data.checks import DataError
+from .checks import DataError
 
 
 def is_number(value: Any) -> bool:

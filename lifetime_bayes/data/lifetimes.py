@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifetime_bayes.data import checks, schemes
-from lifetime_bayes.data.checks import DataError, Floats, Integers, Mask
-from lifetime_bayes.data.table import Table, read_only
+from . import checks, schemes
+from .checks import DataError, Floats, Integers, Mask
+from .table import Table, read_only
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifetime_bayes.data.checks import DataError, Floats
-from lifetime_bayes.data.lifetimes import LifetimeData, as_data, informative
-from lifetime_bayes.data.risk_sets import breaks, since, warn_of_breaks, watched_from
+from .checks import DataError, Floats
+from .lifetimes import LifetimeData, as_data, informative
+from .risk_sets import breaks, since, warn_of_breaks, watched_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,7 +117,7 @@ def kaplan_meier(data: Any, prob: float = 0.95, *, start: float | None = None) -
 
 
 def _noted(table: pd.DataFrame, note: str) -> pd.DataFrame:
-    from lifetime_bayes.tables import Table
+    from ..support.tables import Table
 
     if note:
         table = Table(table)

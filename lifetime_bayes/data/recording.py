@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifetime_bayes.data.checks import Floats, Integers
-from lifetime_bayes.data.table import Table
+from .checks import Floats, Integers
+from .table import Table
 
 _FINEST = 100
 """A grid of times is sought down to this fraction of their least distance."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifetime_bayes.data.checks import Floats, refuse_unit_by_unit
-from lifetime_bayes.data.lifetimes import LifetimeData
-from lifetime_bayes.data.recording import Recorder
-from lifetime_bayes.data.schemes import Complete
+from .checks import Floats, refuse_unit_by_unit
+from .lifetimes import LifetimeData
+from .recording import Recorder
+from .schemes import Complete
 
 _LIMITS = np.finfo(float).tiny, np.finfo(float).max
 

@@ -10,8 +10,8 @@ import warnings
 
 import numpy as np
 
-from lifetime_bayes.data.checks import DataError, Floats
-from lifetime_bayes.data.lifetimes import LifetimeData, informative
+from .checks import DataError, Floats
+from .lifetimes import LifetimeData, informative
 
 
 def watched_from(data: LifetimeData) -> Floats:

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifetime_bayes.data import checks
-from lifetime_bayes.data.checks import DataError, Floats, Integers, Mask
+from . import checks
+from .checks import DataError, Floats, Integers, Mask
 
 if TYPE_CHECKING:
-    from lifetime_bayes.data.lifetimes import LifetimeData
+    from .lifetimes import LifetimeData
 
 type Rows = tuple[Floats, Mask, Integers]  # time, failed, count
 
@@ -117,7 +117,7 @@ class Scheme(ABC):
             )
 
     def _data(self, times: Floats, n: int) -> LifetimeData:
-        from lifetime_bayes.data.lifetimes import LifetimeData  # which imports this module
+        from .lifetimes import LifetimeData
 
         checks.refuse_failure_at_zero(times == 0)
         time, failed, count = self._rows(times, n)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifetime_bayes.data import checks
-from lifetime_bayes.data.checks import DataError, Floats, Integers, refuse, show
+from . import checks
+from .checks import DataError, Floats, Integers, refuse, show
 
 if TYPE_CHECKING:
     import pandas as pd

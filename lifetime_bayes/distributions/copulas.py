@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .backend import NUMPY, Array, Math, quietly
-from .links import Curve
-from .parameters import Parameter
+from ..chains.parameters import Parameter
+from ..numerics.backend import NUMPY, Array, Math, quietly
+from ..numerics.links import Curve
 from .properties import Distribution
 from .registry import family
 

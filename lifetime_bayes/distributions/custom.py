@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .backend import NUMPY, Array, Math, quietly
+from ..chains.parameters import POSITIVE, Parameter, Point
+from ..chains.steps import Step, formula
+from ..numerics.backend import NUMPY, Array, Math, quietly
 from .family import Family
 from .generator import Generator
-from .parameters import POSITIVE, Parameter, Point
 from .registry import family
-from .steps import Step, formula
 
 _STEP = 1e-5
 

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .backend import Array
-from .links import Curve
-from .parameters import Binding, BindingLike, Parameter, Point
-from .steps import Step
-from .units import Unit, find_units
+from ..chains.parameters import Binding, BindingLike, Parameter, Point
+from ..chains.steps import Step
+from ..chains.units import Unit, find_units
+from ..numerics.backend import Array
+from ..numerics.links import Curve
 
 if TYPE_CHECKING:
     from .properties import Distribution
@@ -210,7 +210,7 @@ class Family:
     def log_quantile(self, point: Point, log_odds: Array) -> Array:
         """Return the log time at which the log odds of failure reach a finite level."""
         if point.m.symbolic and any(step.iterative for step in self.steps):
-            from .quantile_op import log_quantile
+            from ..chains.quantile_op import log_quantile
 
             return log_quantile(self, log_odds, *map(point.value, self.parameters))
         if any(step.inverse is None for step in self.steps):

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import functions
-from .backend import NUMPY, Array, quietly
+from ..chains import functions
+from ..chains.parameters import Point
+from ..numerics.backend import NUMPY, Array, quietly
 from .family import Family
-from .parameters import Point
 
 _FAR_ODDS = (1e12, 1e4, 300.0, 30.0)
 """Where limits are read: the farthest of these log odds at which a formula gives a number."""
@@ -191,6 +191,6 @@ class Functions:
 
     def loglik(self, data: Any) -> Array:
         """Log-likelihood of censored data, or of an array of failure times."""
-        from ..likelihood import Likelihood
+        from ..chains.likelihood import Likelihood
 
         return Likelihood(data)(self.family, self._point, self.shape)[()]

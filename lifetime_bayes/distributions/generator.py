@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import count
 
+from ..chains.parameters import BindingLike, Parameter
+from ..chains.steps import Step, mirror
 from .family import Family, UnknownParameterError, describe_constants, rebind
-from .parameters import BindingLike, Parameter
-from .steps import Step, mirror
 
 
 class Generator:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from . import incomplete_beta, incomplete_gamma, kernels
+from ..chains import kernels
+from ..chains.parameters import POSITIVE, SHAPE, SHARE, Parameter
+from ..chains.steps import formula, mirror, relabel, shift, stretch
+from ..numerics import incomplete_beta, incomplete_gamma
 from .generator import Generator
-from .parameters import POSITIVE, SHAPE, SHARE, Parameter
-from .steps import formula, mirror, relabel, shift, stretch
 
 __all__ = [
     "AlphaPower",

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .backend import NUMPY, Array, quietly
+from ..numerics.backend import NUMPY, Array, quietly
+from ..numerics.links import Curve
 from .copulas import Copula
-from .links import Curve
 from .properties import Distribution
 
 _FAR = 1e5

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .backend import NUMPY, quietly
+from ..numerics.backend import NUMPY, quietly
 from .properties import Distribution
 
 if TYPE_CHECKING:

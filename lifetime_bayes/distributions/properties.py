@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import quadrature
-from .backend import NUMPY, Array, quietly
+from ..chains import quadrature
+from ..numerics.backend import NUMPY, Array, quietly
 from .frozen import Functions
 
 _ENTROPIES = ("shannon", "renyi", "tsallis", "arimoto")

@@ -14,11 +14,11 @@ from pymc.logprob.abstract import _icdf, _logccdf, _logcdf, _logprob
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
-from . import functions
-from .backend import Array
-from .backend_pytensor import PYTENSOR, as_double
+from ..chains import functions
+from ..chains.parameters import Point
+from ..numerics.backend import Array
+from ..numerics.backend_pytensor import PYTENSOR, as_double
 from .family import Family
-from .parameters import Point
 
 
 class LifetimeRV(SymbolicRandomVariable):

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..chains.parameters import Parameter
+from ..chains.steps import Step
 from .family import Family, PriorSpec
-from .parameters import Parameter
-from .steps import Step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,7 +122,7 @@ def families() -> pd.DataFrame:
         By name: ``parameters``, ``scalable`` (whether fits are the same in any unit of time),
         a ``description``, the ``formula``, and the paper that is its ``source`` here, if any.
     """
-    from ..tables import Table
+    from ..support.tables import Table
 
     rows = {
         entry.name: {

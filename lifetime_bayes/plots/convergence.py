@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.diagnostics import arviz_stats
-from ..bayes.result import Fit
+from ..bayes.posterior import Fit
+from ..samplers.diagnostics import arviz_stats
 from . import style
 from .draws import chosen_draws
 

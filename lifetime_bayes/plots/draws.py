@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..bayes.result import Fit
-from ..distributions.backend import quietly
+from ..bayes.posterior import Fit
+from ..numerics.backend import quietly
 
 
 def chosen_draws(fit: Fit, parameters: Sequence[str] | str | None) -> dict[str, np.ndarray]:

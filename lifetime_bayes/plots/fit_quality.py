@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.misfit import residuals
-from ..bayes.result import Fit
-from ..classical.result import ClassicalFit
+from ..bayes.posterior import Fit
+from ..checks.misfit import residuals
+from ..classical.estimate import ClassicalFit
 from ..distributions.registry import family
 from . import style
 from .curves import estimate_line, last_time, survival_at_entry

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.diagnostics import arviz_stats
-from ..bayes.estimation import estimates
-from ..bayes.losses import LINEX, SELF, Entropy, Losses, as_losses
-from ..bayes.result import Fit
-from ..distributions.backend import NUMPY, quietly
+from ..answers.estimation import estimates
+from ..answers.losses import LINEX, SELF, Entropy, Losses, as_losses
+from ..bayes.posterior import Fit
+from ..numerics.backend import NUMPY, quietly
+from ..samplers.diagnostics import arviz_stats
 from . import style
 from .draws import chosen_draws
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.derived import condition_labels
-from ..bayes.result import Fit
-from ..classical.result import ClassicalFit
+from ..answers.quantities import condition_labels
+from ..bayes.posterior import Fit
+from ..classical.estimate import ClassicalFit
 from ..data import LifetimeData
-from ..design import as_conditions
 from ..distributions.properties import Distribution
+from ..model.design import as_conditions
 
 _MOST_DRAWS = 1000
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..files import PathLike, write_atomically
+from ..support.files import PathLike, write_atomically
 
 FORMAT = 1
 _KEY = "lifetime_bayes_checkpoint"

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.losses import Loss
-from ..bayes.priors import Prior
-from ..bayes.resolving import INDEPENDENT, Priors, with_independent_defaults
-from ..bayes.sampling import Settings
-from ..bayes.target import Target
+from ..answers.losses import Loss
 from ..classical.objectives import METHODS
 from ..data import LifetimeData
 from ..data.schemes import Complete, Scheme
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
+from ..model.priors.kinds import Prior
+from ..model.priors.resolving import INDEPENDENT, Priors, with_independent_defaults
+from ..model.target import Target
+from ..samplers.sampling import Settings
 
 type Censoring = Scheme | Distribution
 """A plan of test, or the distribution of independent censoring times."""

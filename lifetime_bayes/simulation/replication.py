@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..bayes import fitting
-from ..bayes.diagnostics import arviz_stats
-from ..bayes.estimation import thinness
-from ..bayes.smc import SamplingError
-from ..bayes.target import Target
+from ..answers.estimation import thinness
+from ..chains.parameters import Point
+from ..classical.estimate import ClassicalFit
 from ..classical.objectives import EFFICIENT
-from ..classical.result import ClassicalFit
-from ..distributions.backend import NUMPY, quietly
-from ..distributions.parameters import Point
 from ..distributions.properties import Distribution
+from ..fits import bayesian as fitting
+from ..model.target import Target
+from ..numerics.backend import NUMPY, quietly
+from ..samplers.diagnostics import arviz_stats
+from ..samplers.smc import SamplingError
 from .plan import Plan
 
 type Task = tuple[int, int]

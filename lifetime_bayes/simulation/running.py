@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..bayes import fitting
-from ..bayes.losses import Losses, as_losses
-from ..bayes.resolving import Priors
+from ..answers.losses import Losses, as_losses
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
-from ..files import PathLike
-from ..progress import progress
+from ..fits import bayesian as fitting
+from ..model.priors.resolving import Priors
+from ..support.files import PathLike
+from ..support.progress import progress
 from .checkpoint import Checkpoint, stored_study
 from .plan import CensoringLike, Plan, make_cells
 from .replication import STATUSES

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..files import PathLike, write_atomically, write_csv
-from ..tables import Table, as_text, number, wrapped
+from ..support.files import PathLike, write_atomically, write_csv
+from ..support.tables import Table, as_text, number, wrapped
 from .replication import STATUSES
 
 if TYPE_CHECKING:

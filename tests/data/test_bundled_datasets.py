@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from lifetime_bayes.data import DataError, catalogue, datasets, load_dataset, read_data
+from lifetime_bayes.data import DataError, catalogue, datasets, load_dataset
+from lifetime_bayes.reading.reader import read_data
 
 FILES = sorted((Path(__file__).parents[2] / "data").glob("*.csv"))
 

@@ -12,8 +12,8 @@ from reliability import papers_data
 from scipy import special, stats
 
 import lifetime_bayes as lb
-from lifetime_bayes.distributions import incomplete_beta
-from lifetime_bayes.distributions.backend import NUMPY, quietly
+from lifetime_bayes.numerics import incomplete_beta
+from lifetime_bayes.numerics.backend import NUMPY, quietly
 
 G = lb.generators
 T = np.array([0.05, 0.4, 1.0, 2.5, 6.0])

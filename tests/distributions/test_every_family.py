@@ -19,9 +19,9 @@ from pymc.distributions.distribution import support_point
 from scipy import optimize, stats
 
 import lifetime_bayes as lb
+from lifetime_bayes.chains.parameters import Point
 from lifetime_bayes.distributions import registry
-from lifetime_bayes.distributions.backend import NUMPY, quietly
-from lifetime_bayes.distributions.parameters import Point
+from lifetime_bayes.numerics.backend import NUMPY, quietly
 
 COMPOSED = [
     NO_INVERSE,

@@ -2,12 +2,12 @@
 
 import math
 
+from ...chains import kernels
+from ...chains.parameters import POSITIVE, SHAPE, Parameter
+from ...chains.steps import formula, relabel, shift, stretch
 from .. import generators as g
-from .. import kernels
 from ..family import Family
-from ..parameters import POSITIVE, SHAPE, Parameter
 from ..registry import register
-from ..steps import formula, relabel, shift, stretch
 
 _RATE = Parameter(time_power=-1)
 _NORMAL = formula("time", "odds", kernels.normal, kernels.normal_inverse)

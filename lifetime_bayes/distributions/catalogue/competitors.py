@@ -2,11 +2,11 @@
 
 import math
 
+from ...chains import kernels
+from ...chains.parameters import POSITIVE, Parameter
+from ...chains.steps import formula, shift
 from .. import generators as g
-from .. import kernels
-from ..parameters import POSITIVE, Parameter
 from ..registry import register
-from ..steps import formula, shift
 from . import baselines as b
 from .papers import BANTAN, CHAUDHARY, ELGOHARI, HASSAN_ALMETWALLY, HASSAN_NASSR
 

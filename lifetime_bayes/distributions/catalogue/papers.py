@@ -5,8 +5,8 @@ The papers name the kinds of their priors but give no hyperparameters; those her
 
 import math
 
+from ...chains.parameters import Parameter
 from ..generators import GeneralizedMarshallOlkin, Kumaraswamy, MarshallOlkin, OddBurr, OddLomax
-from ..parameters import Parameter
 from ..registry import register
 from .baselines import IPL, ITL, InverseExponential, InverseLindley, Lomax
 

@@ -1,0 +1,238 @@
+"""Predictions for units and fleets, with the uncertainty of the parameters in them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..chains.likelihood import Likelihood
+from ..chains.parameters import REAL
+from ..data import DataError, LifetimeData
+from ..distributions.properties import Distribution
+from ..model.design import NEW_GROUP, PREDICTOR, as_conditions
+from ..numerics.backend import quietly
+from ..support.tables import Table
+from .base import Posterior
+from .estimation import monte_carlo_error
+from .new_groups import learnt_effect
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_ROWS_AT_A_TIME = 200
+
+
+def _numbers(values: ArrayLike, name: str, upper: float = np.inf) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    if array.ndim > 1 or not ((array >= 0) & (array < upper)).all():
+        raise ValueError(f"{name} must be a number or a list of numbers in [0, {upper:g}).")
+    return array
+
+
+def _remaining(law: Distribution, age: float, prob: float) -> np.ndarray:
+    """Return the lower end, median and upper end of a unit's remaining life, for each condition."""
+    goals = np.array([(1 + prob) / 2, 0.5, (1 - prob) / 2]).reshape(-1, *[1] * len(law.shape))
+    reached, scale = law.logsf(age), np.zeros((3, 1, 1, *law.shape[2:]))
+    with quietly():
+        for step in 7.26 * 0.5 ** np.arange(1, 36):
+            alive = np.exp(law.logsf(age + np.exp(np.sinh(scale))) - reached)
+            scale += np.where(np.nanmean(alive, (1, 2), keepdims=True) > goals, step, -step)
+        return np.exp(np.sinh(scale)).reshape(3, -1).T
+
+
+class Predictor(Posterior):
+    """The predictions of a `Fit`."""
+
+    def _rows(self, array: xr.DataArray) -> tuple[np.ndarray, pd.Index]:
+        """Return draws as (row, chain, draw), and the labels of the rows."""
+        dims = [dim for dim in array.dims if dim not in ("chain", "draw")]
+        index = pd.MultiIndex.from_product([array[dim].values for dim in dims], names=dims)
+        values = array.transpose(*dims, "chain", "draw").values
+        return values.reshape(-1, *values.shape[-2:]), index if len(
+            dims
+        ) > 1 else index.get_level_values(0)
+
+    def remaining_life(self, age: ArrayLike, p: float = 0.5, at: Any = None) -> xr.DataArray:
+        """Return draws of the further time in which the share `p` of units of this age fails.
+
+        For the remaining life of one particular unit, see `predictive_interval`.
+        """
+        return self.evaluate("residual_quantile", age, p, at=at).rename("remaining_life")
+
+    def predictive_interval(
+        self, prob: float = 0.9, *, age: ArrayLike = 0.0, at: Any = None
+    ) -> pd.DataFrame:
+        """Predict the life of one unit: a new one, or what remains at an age it has reached.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By age and condition, the ``lower`` end, ``median`` and ``upper`` end of the
+            equal-tailed interval. It holds both the scatter of lives and the posterior's doubt.
+        """
+        if not 0 < prob < 1:
+            raise ValueError(f"prob must lie between 0 and 1, such as 0.9, not {prob}.")
+        ages, dims = np.atleast_1d(_numbers(age, "age")), self._law(at)[1]
+        ends = np.vstack([_remaining(self._law(at, x)[0], x, prob) for x in ages])
+        index = pd.MultiIndex.from_product([ages, *dims.values()], names=["age", *dims])
+        table = Table(
+            ends, index if dims else pd.Index(ages, name="age"), ["lower", "median", "upper"]
+        )
+        return table.assign(note=self._caveat)
+
+    def _fleet(self, fleet: Any, at: Any) -> LifetimeData:
+        if fleet is None or isinstance(fleet, LifetimeData):
+            if at is not None:
+                raise ValueError("at= goes with a fleet given by its ages; data hold their own.")
+            return self.data if fleet is None else fleet
+        if np.ndim(fleet) != 1:
+            raise ValueError(
+                "fleet takes the age of each unit, such as [0] * 100 for 100 new ones."
+            )
+        conditions = self._target.conditions(at)
+        table = as_conditions({} if conditions is None else conditions)[0]
+        if len(table) not in (1, len(fleet)):
+            raise DataError(
+                f"at= has {len(table)} rows of conditions, but the fleet has {len(fleet)} units. "
+                "Give one row for all, or one for each."
+            )
+        covariates = table.iloc[np.arange(len(fleet)) % len(table)]
+        return LifetimeData(fleet, np.zeros(len(fleet)), covariates=covariates)
+
+    def _group_of(self, fleet: LifetimeData) -> np.ndarray | None:
+        """Return the effect of a fleet's group, if that is a new one and has a record."""
+        target = self._target
+        if not (self._in_new_group(fleet.covariates) and fleet._table.informative.any()):
+            return None
+        record, point = Likelihood(fleet, target.design), target.point(self._positions[..., None])
+
+        def log_likelihood(z: np.ndarray) -> np.ndarray:
+            return record(target.family, point.extended(NEW_GROUP, REAL, z), z.shape)
+
+        return learnt_effect(self._positions, log_likelihood)
+
+    def future_failures(
+        self,
+        horizon: ArrayLike,
+        fleet: LifetimeData | ArrayLike | None = None,
+        *,
+        at: Any = None,
+        seed: int | np.random.Generator | None = None,
+    ) -> xr.DataArray:
+        """Return draws of how many of the running units fail within a further time.
+
+        Parameters
+        ----------
+        horizon : float or array_like
+            The further running time of each unit. Failed units are not replaced.
+        fleet : LifetimeData or array_like, optional
+            The present ages of the units, or data whose right-censored rows they are, with any
+            counts and covariates. By default the units still running in the fitted data.
+        at : dict or DataFrame, optional
+            In a regression, the conditions of a fleet that is given by its ages: one set for all
+            units, or a row for each, in their order. With no group named, the fleet is one new
+            group, whose effect learns from the fleet's record.
+        seed : int or numpy.random.Generator, optional
+            By default derived from the fit's, so that the call repeats.
+
+        Returns
+        -------
+        xarray.DataArray
+            Counts as (chain, draw, horizon); their quantiles give a predictive interval.
+        """
+        horizons = _numbers(horizon, "horizon")
+        fleet = self._fleet(fleet, at)
+        if not fleet.n_censored:
+            raise DataError("No unit is still running. Give the ages of a fleet as fleet=.")
+        fleet, effect, design = fleet.merged(), self._group_of(fleet), self._target.design
+        running = np.flatnonzero(fleet.right)
+        table = pd.DataFrame(fleet.covariates, range(len(fleet)))
+        about = design.rows(table.iloc[running]).round(6) if design else np.empty(0)
+        rng = self._stream(self.seed if seed is None else seed, fleet.lower, fleet.count, about)
+        counts = np.zeros((*self._positions.shape[1:], horizons.size), dtype=np.int64)
+        for rows in np.array_split(running, -(-running.size // _ROWS_AT_A_TIME)):
+            if design is None:
+                law = self._target.law(self._positions[..., None])
+            else:
+                law = self._target.law(self._positions, table.iloc[rows], effect)
+            before, left = law.logsf(fleet.lower[rows]), fleet.count[rows]
+            for index in np.argsort(horizons.ravel()):
+                after = law.logsf(fleet.lower[rows] + horizons.flat[index])
+                with quietly():
+                    kept = np.where(after > -np.inf, np.exp(np.minimum(after - before, 0)), 0.0)
+                before, left = after, rng.binomial(left, kept)
+                counts[..., index] += (fleet.count[rows] - left).sum(-1)
+        array = self._draws("failures", counts, horizon=horizons.ravel())
+        return array if horizons.ndim else array.squeeze("horizon")
+
+    def probability_of_reliability(
+        self, t: ArrayLike, requirement: float, at: Any = None
+    ) -> pd.DataFrame:
+        """Return the posterior probability that survival at `t` exceeds a requirement.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By time and condition, the ``probability``, its ``mcse`` and any ``note``.
+        """
+        if not 0 < requirement < 1:
+            raise ValueError(f"requirement must lie between 0 and 1, such as 0.9: {requirement}")
+        values, index = self._rows(self.survival(np.atleast_1d(t), at))
+        met = (values > requirement).astype(float)
+        errors = [max(monte_carlo_error(x), 1 / x.size) for x in met]
+        columns = {"probability": met.mean((1, 2)), "mcse": errors, "note": self._caveat}
+        return Table(columns, index)
+
+    def contrast(
+        self, name: str, *arguments: Any, at: Any, versus: Any, ratio: bool = False
+    ) -> xr.DataArray:
+        """Return draws of how a property differs between conditions of a regression.
+
+        Parameters
+        ----------
+        name, *arguments
+            As in `evaluate`: ``"survival", t``, ``"quantile", p`` or ``"restricted_mean", t``, say.
+        at : dict or DataFrame
+        versus : dict
+            The one set of conditions to compare with.
+        ratio : bool
+            Whether to divide instead of subtracting. `estimates` then gives the interval that is
+            shortest in the logarithm, so that swapping the conditions only inverts it.
+        """
+        first, second = (self.evaluate(name, *arguments, at=x) for x in (at, versus))
+        if second.sizes.get("condition", 1) > 1:
+            raise ValueError("versus takes one set of conditions.")
+        second = second.isel(condition=0, drop=True, missing_dims="ignore")
+        with quietly():
+            result = first / second if ratio else first - second
+        note = first.attrs.get("note")
+        if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
+            # Every life is stretched alike, even where a quantile or the mean is infinite.
+            shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
+            stretch = np.exp(np.atleast_3d(shifts[0]) - np.atleast_3d(shifts[1]))
+            stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
+            stretch = stretch if result.ndim > 2 else stretch[..., 0]
+            note, result = self._caveat, result.copy(data=stretch * np.ones(result.shape))
+        elif endless := float((np.isinf(first) | np.isinf(second)).mean()):
+            remark = (
+                f"the {first.name} is infinite in {100 * endless:.3g}% of the draws, as when too "
+                "few units ever fail; compare survival, a restricted mean or an earlier quantile"
+            )
+            note = "; ".join(filter(None, [note, remark]))
+        result.attrs = {"note": note} if note else {}
+        result.attrs |= {"kind": "ratio"} if ratio else {}
+        return result.rename(f"{first.name} {'ratio' if ratio else 'difference'}")
+
+    def acceleration_factor(self, use: Any, stress: Any, p: float = 0.5) -> xr.DataArray:
+        """Return draws of the life in `use` over that under `stress`, each a set of conditions.
+
+        The lives compared are those by which the share `p` fails, which matters only under
+        proportional hazards. `stress` may be a DataFrame of several.
+        """
+        shorter = self.contrast("quantile", p, at=stress, versus=use, ratio=True)
+        return (
+            (1 / shorter).drop_vars("p").rename("acceleration_factor").assign_attrs(shorter.attrs)
+        )

@@ -1,0 +1,1 @@
+"""A family as a chain of steps, on either back end, and its likelihood."""

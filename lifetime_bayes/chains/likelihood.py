@@ -1,0 +1,230 @@
+"""The one censored likelihood.
+
+With hazard h and cumulative hazard H, a unit contributes ``log h(t) - H(t)`` if it failed at
+``t``, ``-H(t)`` if it was still running then, and ``log(F(b) - F(a))`` if it failed in
+``(a, b]``. Late entry at ``e`` adds ``H(e)``. A scheme's combinatorial constant is left out.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..data import LifetimeData, as_data, informative
+from ..distributions.family import Family
+from ..model.design import Design
+from ..numerics.backend import Array, quietly
+from ..numerics.links import log_probability_between
+from .parameters import Point
+
+BLOCK = 16_000
+"""Values evaluated at a time on NumPy: enough to fill its vector loops, few enough for cache."""
+
+_NARROW = 1e-3
+
+
+def time_terms(family: Family, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
+    """Return ``failed * log h - exposed * H``; late entry is a negative exposure."""
+    curve = family.curve(point, log_t)
+    loghazard = point.m.where(failed > 0, curve.loghazard - log_t, 0.0)
+    return failed * loghazard + exposed * curve.logsf
+
+
+def interval_terms(
+    family: Family, point: Point, log_lower: Array, log_upper: Array, count: Array
+) -> Array:
+    """Return `count` times the log probability of each interval; `log_lower` may be -inf."""
+    m, left = point.m, log_lower <= -math.inf
+    upper = family.curve(point, log_upper).to("odds").value
+    lower = family.curve(point, m.where(left, log_upper - 1, log_lower)).to("odds").value
+    within = log_probability_between(m, m.guard(left, 0.0, lower), m.guard(left, 1.0, upper))
+    return count * m.where(left, -m.softplus(-upper), within)
+
+
+def narrow_terms(
+    family: Family, point: Point, log_lower: Array, width: Array, count: Array
+) -> Array:
+    """Return the same for intervals whose ends nearly cancel, given their `width` in log time.
+
+    Where the log odds differ little, their difference is their slope's integral, by Simpson's rule.
+    """
+    m = point.m
+    curves = [family.curve(point, log_lower + x * width).to("odds") for x in (0.0, 0.5, 1.0)]
+    lower, upper = curves[0].value, curves[2].value
+    apart = upper - lower > _NARROW
+    first, middle, last = (m.exp(m.guard(apart, 0.0, x.log_slope)) for x in curves)
+    gap = m.where(apart, upper - lower, width * (first + 4 * middle + last) / 6)
+    return count * log_probability_between(m, lower, upper, gap)
+
+
+TERMS = {"times": time_terms, "intervals": interval_terms, "narrow": narrow_terms}
+
+
+def tabulate(
+    data: LifetimeData, design: Design | None = None
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """Lay data out as the arguments of the functions in `TERMS`.
+
+    Returns
+    -------
+    tables : dict
+        For each kind of term that occurs, an array with a row per argument, a column per term.
+        The rows of a `design` follow the arguments.
+    rows : dict
+        For each kind, the row of `data` that each term belongs to.
+    """
+    count = data.count.astype(float)
+    lower, used = data.lower, data._table.informative
+    timed = np.flatnonzero((data.exact | data.right) & used)
+    late = np.flatnonzero((data.entry > 0) & used)
+    found, close = (data.left | data.within) & used, data.upper - lower < _NARROW * lower
+    bounded, narrow = np.flatnonzero(found & ~close), np.flatnonzero(found & close)
+    with quietly():
+        times = np.hstack(
+            [
+                [np.log(lower[timed]), count[timed] * data.exact[timed], count[timed]],
+                [np.log(data.entry[late]), np.zeros(late.size), -count[late]],
+            ]
+        )
+        intervals = np.array([np.log(lower[bounded]), np.log(data.upper[bounded]), count[bounded]])
+    width = np.log1p((data.upper[narrow] - lower[narrow]) / lower[narrow])
+    rows = {"times": np.concatenate([timed, late]), "intervals": bounded, "narrow": narrow}
+    tables = {"times": times, "intervals": intervals}
+    tables["narrow"] = np.array([np.log(lower[narrow]), width, count[narrow]])
+    kinds = [kind for kind in TERMS if rows[kind].size]
+    if design is not None:
+        import pandas as pd
+
+        for kind in kinds:
+            table = pd.DataFrame(data._table.take(rows[kind]).covariates, range(rows[kind].size))
+            tables[kind] = np.vstack([tables[kind], design.rows(table)])
+    return {kind: tables[kind] for kind in kinds}, {kind: rows[kind] for kind in kinds}
+
+
+def terms(family: Family, point: Point, kind: str, table: Array, design: Design | None) -> Array:
+    """Evaluate the terms of one table, on either back end."""
+    if design is not None:
+        family, point = design.conditional(family), design.apply(point, table[3:])
+    return TERMS[kind](family, point, table[0], table[1], table[2])
+
+
+def total(
+    family: Family, point: Point, tables: Mapping[str, Array], design: Design | None = None
+) -> Array:
+    """Sum all terms over the last axis, on either back end."""
+    return sum((terms(family, point, *item, design).sum(-1) for item in tables.items()), 0.0)
+
+
+def _overflow_as_impossible(values: np.ndarray) -> np.ndarray:
+    """Where a cumulative hazard overflows, the likelihood is zero."""
+    return np.where(values < np.inf, values, -np.inf)
+
+
+def _blocks(point: Point, shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, Point]]:
+    """Cut an array of parameter values into columns of a size that suits `size` terms each."""
+    flat = point.map(lambda x: x if np.ndim(x) == 0 else np.broadcast_to(x, shape).reshape(-1, 1))
+    step = max(1, BLOCK // max(size, 1))
+    for start in range(0, math.prod(shape), step):
+        part = slice(start, start + step)
+        yield part, flat.map(lambda x, part=part: x if np.ndim(x) == 0 else x[part])
+
+
+def in_blocks(
+    function: Callable[[Point], Array], point: Point, shape: tuple[int, ...], size: int
+) -> np.ndarray:
+    """Evaluate a log density of `size` terms at a point whose arrays broadcast to `shape`."""
+    result = np.empty(math.prod(shape))
+    with quietly():
+        for part, block in _blocks(point, shape, size):
+            result[part] = function(block)
+    return _overflow_as_impossible(result).reshape(shape)
+
+
+class Likelihood:
+    """The log-likelihood of one data set on NumPy, for any family and many points at once.
+
+    Attributes
+    ----------
+    data : LifetimeData
+        The data as given.
+    tables : dict
+        The terms, after merging equal rows; see `tabulate`.
+    """
+
+    def __init__(self, data: Any, design: Design | None = None) -> None:
+        self.data, self.design = as_data(data), design
+        rows = self.data
+        if design is None and rows.covariates is not None:
+            rows = LifetimeData.interval(rows.lower, rows.upper, rows.entry, rows.count)
+        self.tables, _ = tabulate(rows.merged(), design)
+        self.size = sum(table.shape[1] for table in self.tables.values())
+
+    @property
+    def log_time_scale(self) -> float:
+        """The mean log of the recorded times, in which default priors are centred."""
+        data = informative(self.data)
+        times = np.concatenate([data.lower, data.upper[~data.exact]])
+        weights = np.concatenate([data.count, data.count[~data.exact]])
+        usable = (times > 0) & np.isfinite(times)
+        if not usable.any():
+            return 0.0
+        return float(np.average(np.log(times[usable]), weights=weights[usable]))
+
+    @cached_property
+    def log_anchor(self) -> float:
+        """A log time at which the data say most: the 60% point of the failures, if any."""
+        data = self.data.merged()
+        failed = ~data.right
+        if not failed.any():
+            return self.log_time_scale
+        times, weights = data.upper[failed], data.count[failed]
+        return math.log(np.quantile(times, 0.6, weights=weights, method="inverted_cdf"))
+
+    @property
+    def digest(self) -> int:
+        """A number that tells data sets apart, but not the order or the merging of their rows."""
+        digest = 0
+        for kind, table in self.tables.items():
+            weights = [1, 2] if kind == "times" else [2]
+            codes = np.zeros(table.shape[1], np.uint64)
+            for row in np.delete(table, weights, axis=0):
+                codes += np.rint(1e6 * row.clip(-1e9, 1e9)).astype(np.int64).view(np.uint64)
+                codes = (codes ^ (codes >> 29)) * np.uint64(0xBF58476D1CE4E5B9)
+            for row in table[weights]:
+                digest = 1_000_003 * digest + int(codes @ row.astype(np.int64).view(np.uint64))
+        return digest % 2**128
+
+    def __call__(self, family: Family, point: Point, shape: tuple[int, ...]) -> np.ndarray:
+        """Return the log-likelihood at a point whose arrays broadcast to `shape`."""
+        return in_blocks(
+            lambda block: total(family, block, self.tables, self.design), point, shape, self.size
+        )
+
+
+def pointwise(
+    data: LifetimeData,
+    family: Family,
+    point: Point,
+    shape: tuple[int, ...],
+    design: Design | None = None,
+    chosen: slice = slice(None),
+) -> np.ndarray:
+    """Return the log-likelihood of one unit from each chosen row, along a new last axis."""
+    covariates = data._table.take(chosen).covariates if design else None
+    bounds = data.lower[chosen], data.upper[chosen], data.entry[chosen]
+    held = np.minimum(data.count[chosen], 1)
+    single = LifetimeData.interval(*bounds, held if held.any() else None, covariates)
+    tables, rows = tabulate(single, design)
+    result = np.zeros((math.prod(shape), len(single)))
+    with quietly():
+        for part, block in _blocks(point, shape, len(single)):
+            for kind, table in tables.items():
+                values = np.atleast_2d(terms(family, block, kind, table, design))
+                # A row has at most one term of positive weight, and one for its late entry.
+                for group in (table[2] > 0, table[2] < 0):
+                    result[part, rows[kind][group]] += values[:, group]
+    return _overflow_as_impossible(result).reshape(*shape, len(single))

@@ -1,0 +1,1 @@
+"""Reasons to doubt an answer although its draws are sound."""

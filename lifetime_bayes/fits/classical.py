@@ -1,0 +1,68 @@
+"""One call from lifetimes to classical estimates."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from ..classical.estimate import ClassicalFit
+from ..distributions.family import Family
+from ..model.target import make_target
+from ..samplers.diagnostics import FitWarning
+from .bayesian import warn_of_doubts
+
+
+def fit_classical(
+    data: Any,
+    family: Family | str,
+    method: str = "ml",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    formula: str | None = None,
+    effect: str = "aft",
+    baseline: Mapping[str, Any] | None = None,
+) -> ClassicalFit:
+    """Estimate a family's parameters without priors, by a global search.
+
+    Parameters
+    ----------
+    data : LifetimeData or array_like
+    family : Family or str
+    method : {"ml", "ols", "wls", "cvm", "kolmogorov", "ad", "mps"}
+        Maximum likelihood; ordinary or weighted least squares; the least Cramer-von Mises,
+        Kolmogorov or Anderson-Darling distance; or the maximum product of spacings. All take
+        right-censored data. Only ``"ml"`` takes intervals, late entry and a formula.
+    fixed : dict, optional
+        Values for parameters that are not to be estimated.
+    formula, effect, baseline : optional
+        As in `fit`.
+
+    Returns
+    -------
+    ClassicalFit
+
+    Warns
+    -----
+    FitWarning
+        If there is no proper optimum, so that ``at_boundary`` is set.
+
+    Examples
+    --------
+    >>> import lifetime_bayes as lb
+    >>> ml = lb.fit_classical([12, 19, 33, 41], "weibull", fixed={"k": 2.5})
+    >>> print(ml.params["scale"].round(4))
+    29.6153
+    """
+    if fixed is not None and not (
+        isinstance(fixed, Mapping) and all(isinstance(x, Real) for x in fixed.values())
+    ):
+        raise TypeError(f"fixed takes numbers by parameter name, such as {{'k': 2.5}}: {fixed!r}")
+    target = make_target(data, family, fixed, formula, effect, None, baseline).for_search()
+    warn_of_doubts(target)
+    target.require_unknowns()
+    result = ClassicalFit(target, method)
+    if result.at_boundary:
+        warnings.warn(f"{target.family.name}: {result.note}", FitWarning, stacklevel=2)
+    return result

@@ -1,0 +1,1 @@
+"""What is to be fitted: data, family, regression and priors, joined in one `Target`."""

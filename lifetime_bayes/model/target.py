@@ -1,0 +1,265 @@
+"""The posterior that the samplers aim at."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Any, Self
+
+import numpy as np
+
+from ..chains.likelihood import Likelihood, pointwise
+from ..chains.parameters import REAL, Point
+from ..data import LifetimeData, as_data
+from ..distributions.family import Family
+from ..distributions.properties import Distribution
+from ..distributions.registry import as_family
+from ..numerics.backend import NUMPY, quietly
+from ..numerics.streams import stream
+from .design import EFFECTS, NEW_GROUP, Design, as_conditions
+from .priors import kinds
+from .priors.defaults import independent_prior
+from .priors.kinds import Prior
+from .priors.marginals import Marginal
+from .priors.resolving import Priors, join, resolve, with_independent_defaults
+
+_NO_FORMULA = "at= is for a regression, and this fit has no formula."
+
+
+class Target:
+    """Data, family, priors and any regression, with their densities on NumPy.
+
+    An array of *positions* holds the free coordinates of the parameters in `names` along its
+    first axis.
+
+    Attributes
+    ----------
+    domains, priors : dict
+        The domain, and the prior or fixed value, of every parameter.
+    fixed : dict
+        The fixed values alone.
+    names : tuple of str
+        The other parameters: the family's in the order in which its steps use them, then the
+        coefficients, then those of the groups.
+    marginals : tuple of Marginal
+        Their priors, in that order.
+    labels : list of str
+        The parameters that are reported, in the order that users know.
+    """
+
+    def __init__(
+        self, data: Any, family: Family | str, priors: Priors = None, design: Design | None = None
+    ) -> None:
+        self.family, self.design = as_family(family), design
+        self.likelihood = Likelihood(data, design)
+        self.data = self.likelihood.data
+        self.domains = self.family.domains | (design.domains if design else {})
+        self.priors = resolve(self.family, priors, self.likelihood)
+        self.fixed = {k: v for k, v in self.priors.items() if not isinstance(v, Prior)}
+        used = dict.fromkeys(name for step in self.family.steps for name in step.names)
+        joined = [
+            join(self.family, name, prior, self.domains)
+            for name, prior in self.priors.items()
+            if isinstance(prior, Prior)
+        ]
+        order = list(used | self.domains)
+        self.marginals = tuple(sorted(joined, key=lambda marginal: order.index(marginal.name)))
+        self.names = tuple(marginal.name for marginal in self.marginals)
+        self.standard_effects = design.standard_effects if design else ()
+        self.labels = [name for name in self.domains if name not in self.standard_effects]
+        self.family_size = sum(name in self.family.domains for name in self.names)
+
+    @property
+    def key(self) -> str:
+        """Text that differs between models or data, but not with rounding, row order or names."""
+        priors = [
+            [round(float(n), 6) + 0.0 for n in (x.coefficients if isinstance(x, Prior) else [x])]
+            for x in self.priors.values()
+        ]
+        return repr(
+            (self.family, self.likelihood.digest, self.design and self.design.effect, priors)
+        )
+
+    def require_unknowns(self) -> None:
+        """Refuse a model with nothing to estimate."""
+        if not self.names:
+            raise ValueError(
+                f"Every parameter of {self.family.name} is fixed, so there is nothing to fit. "
+                "Free one, or use the family's freeze() for a fixed distribution."
+            )
+
+    def refuse_covariates(self, purpose: str) -> None:
+        """Refuse a regression, for something that needs one distribution for all units."""
+        if self.design:
+            raise ValueError(f"{purpose} needs one distribution for all units, so no formula.")
+
+    def facts(self) -> dict[str, list[str]]:
+        """Describe the regression, or say that covariates were not used."""
+        if not (design := self.design):
+            if (table := self.data.covariates) is None:
+                return {}
+            return {"Model": [f"no formula, so {', '.join(map(str, table))} played no part"]}
+        lines = [f"{EFFECTS[design.effect]}: {design.formula or 1}"]
+        lines += [f"a random intercept for each {design.group}"] * (design.group is not None)
+        if not design.terms:
+            return {"Model": lines}
+        means = {k: f"{x:.4g}" for k, x in zip(design.terms, design.centre, strict=True)}
+        where = ", ".join(f"{k} = {x}" for k, x in (design.baseline or means).items())
+        lines.append(f"the family's parameters are those at {where}")
+        # Any values will do for the question, as long as they reduce the family to no simpler one.
+        free = self.names[: self.family_size]
+        point = self.point(np.linspace(0.3, -0.4, len(free)))
+        if design.baseline is None and design.moves_the_model(self.family, point, free):
+            lines.append(
+                "that baseline, the units' mean, is part of this model: another gives other "
+                "coefficients and predictions. Choose it with baseline="
+            )
+        return {"Model": lines + design.doubts}
+
+    def with_data(self, data: LifetimeData) -> Self:
+        """Return the same model, priors included, for other data."""
+        return type(self)(data, self.family, self.given_priors(), self.design)
+
+    def with_priors(self, priors: Priors) -> Self:
+        """Return the same model and data under other priors."""
+        return type(self)(self.data, self.family, priors, self.design)
+
+    def for_search(self) -> Self:
+        """Return the model with its fixed values, and plain priors that say where to look."""
+        regression = self.design is not None
+        return self.with_priors(with_independent_defaults(self.family, self.fixed, regression))
+
+    def given_priors(self) -> dict[str, Prior | float]:
+        """Return the priors and fixed values of the reported parameters."""
+        return {name: x for name, x in self.priors.items() if name not in self.standard_effects}
+
+    def widened(self, factor: float) -> Self:
+        """Return a copy whose normal and lognormal priors are wider, to search further."""
+        wider = copy.copy(self)
+        wider.marginals = wider.reference = tuple(
+            replace(m, prior=replace(m.prior, sigma=factor * m.prior.sigma))
+            if isinstance(m.prior, kinds.Normal | kinds.LogNormal)
+            else m
+            for m in self.reference
+        )
+        return wider
+
+    @property
+    def proper(self) -> bool:
+        """Whether every prior is proper."""
+        return all(marginal.prior.proper for marginal in self.marginals)
+
+    @cached_property
+    def reference(self) -> tuple[Marginal, ...]:
+        """Proper priors to start from: the independent one stands in for each improper one."""
+
+        def proper(name: str) -> Marginal:
+            centre = self.likelihood.log_time_scale
+            prior = independent_prior(self.family, name, centre, self.domains[name])
+            return join(self.family, name, prior, self.domains)
+
+        return tuple(m if m.prior.proper else proper(m.name) for m in self.marginals)
+
+    def point(self, positions: Sequence[np.ndarray] | np.ndarray = ()) -> Point:
+        """Name the coordinates of some positions, and add the fixed values."""
+        fixed = {name: np.float64(value) for name, value in self.fixed.items()}
+        return Point(NUMPY, self.domains, fixed, dict(zip(self.names, positions, strict=False)))
+
+    def conditions(self, at: Any) -> Any:
+        """Return the conditions to predict for, refusing to guess those of a regression."""
+        if self.design is None:
+            if at is not None:
+                raise ValueError(_NO_FORMULA)
+            return None
+        if at is not None:
+            self.design.refuse_strangers(at if isinstance(at, Mapping) else ())
+            return at
+        if self.design.terms:
+            raise ValueError(
+                f"This is a regression on {self.design.formula}, so say for which conditions: "
+                "at= takes a dictionary or a DataFrame of covariates."
+            )
+        return {}
+
+    def law(
+        self, positions: np.ndarray, at: Any = None, new_group: np.ndarray | None = None
+    ) -> Distribution:
+        """Return the lifetime distribution at each position.
+
+        In a regression it is that at the baseline, or at the conditions `at`; a table of those adds
+        a last axis. `new_group` is the standard effect of a group that `at` does not name.
+        """
+        if at is None:
+            return Distribution(self.family, self.point(positions))
+        if self.design is None:
+            raise ValueError(_NO_FORMULA)
+        table, single = as_conditions(at)
+        point = self.point(positions[..., None])
+        if self.design.group is not None:
+            effect = unseen_effect(positions) if new_group is None else new_group
+            point = point.extended(NEW_GROUP, REAL, effect)
+        point = self.design.apply(point, self.design.rows(table))
+        point = point.map(lambda x: x[..., 0] if single and np.ndim(x) else x)
+        return Distribution(self.design.conditional(self.family), point)
+
+    def log_prior(self, positions: np.ndarray, reference: bool = False) -> np.ndarray:
+        """Return the log density of the positions under the priors, or under `reference`."""
+        point, marginals = self.point(positions), self.reference if reference else self.marginals
+        with quietly():
+            density = sum(marginal.log_density(point) for marginal in marginals)
+        return np.where(density < np.inf, density, -np.inf)
+
+    def log_likelihood(self, positions: np.ndarray) -> np.ndarray:
+        """Return the log-likelihood at the positions."""
+        return self.likelihood(self.family, self.point(positions), positions.shape[1:])
+
+    def pointwise(
+        self, positions: np.ndarray, data: LifetimeData, rows: slice = slice(None)
+    ) -> np.ndarray:
+        """Return the log-likelihood of one unit from some rows of `data`, along a last axis."""
+        point, shape = self.point(positions), positions.shape[1:]
+        return pointwise(data, self.family, point, shape, self.design, rows)
+
+    def draw_reference(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        """Draw positions from `reference`."""
+        point, logistic = self.point(), {name: rng.logistic(size=shape) for name in self.names}
+        with quietly():
+            for marginal in parents_first(self.reference):
+                point.set_free(marginal.name, marginal.level(point, logistic[marginal.name]))
+        return np.array([point.free(name) for name in self.names])
+
+
+def unseen_effect(positions: np.ndarray) -> np.ndarray:
+    """Draw a new group's standard effect for each position, the same way every time."""
+    return stream(0, positions.flat[:1]).standard_normal((*positions.shape[1:], 1))
+
+
+def parents_first(marginals: Sequence[Marginal]) -> list[Marginal]:
+    """Order priors so that each comes after those that it depends on."""
+    by_name = {marginal.name: marginal for marginal in marginals}
+    order = TopologicalSorter({name: m.parents for name, m in by_name.items()}).static_order()
+    return [by_name[name] for name in order if name in by_name]
+
+
+def make_target(
+    data: Any,
+    family: Family | str,
+    priors: Priors,
+    formula: str | None,
+    effect: str,
+    group: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
+) -> Target:
+    """Make the target that the arguments of a public function describe."""
+    data = as_data(data)
+    if formula is None and group is None:
+        if effect != "aft":
+            raise ValueError("effect= says how a formula acts, so it needs formula= too.")
+        if baseline is not None:
+            raise ValueError("baseline= gives values of covariates, so it needs formula= too.")
+        return Target(data, family, priors)
+    design = Design(data, formula, effect, group, baseline)
+    return Target(data, family, priors, design if design.domains else None)

@@ -1,0 +1,1 @@
+"""Arithmetic that knows nothing of lifetimes: the two back ends, special functions, a climber."""

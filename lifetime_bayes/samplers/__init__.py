@@ -1,0 +1,1 @@
+"""From a `Target` to draws, with a verdict on them."""

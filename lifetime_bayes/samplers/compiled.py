@@ -1,0 +1,97 @@
+"""The sampling model, compiled for nutpie.
+
+``nutpie.compile_pymc_model`` serves any model: it also compiles starting points, shapes and the
+trace, in a form that Numba's disk cache misses. This model has one flat variable and needs none of
+that, which halves the wait for a first fit. The price is the use of nutpie's own model class, for
+which its version is pinned.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
+from pytensor.graph import clone_replace, rewrite_graph
+
+from ..chains.likelihood import TERMS
+from . import graph
+
+_DOUBLES = numba.types.CPointer(numba.types.double)
+_SIZE, _STATUS, _USER = numba.types.uint64, numba.types.int64, numba.types.voidptr
+_NOT_FINITE = 3
+"""The status that nutpie treats as a divergence."""
+
+_INPUTS = {"numbers": pt.dvector, **dict.fromkeys(TERMS, pt.dmatrix)}
+
+
+@cache
+def _copy_draw() -> Any:
+    @numba.cfunc(_STATUS(_SIZE, _SIZE, _DOUBLES, _DOUBLES, _USER))
+    def copy(size: Any, _: Any, draw: Any, out: Any, user: Any) -> int:
+        for i in range(size):
+            out[i] = draw[i]
+        return 0
+
+    return copy
+
+
+@numba.njit(inline="always")
+def _table(layout: np.ndarray) -> Any:
+    """Return the matrix with this address and shape."""
+    return numba.carray(address_as_void_pointer(layout[0]), (layout[1], layout[2]), np.float64)
+
+
+def compile_density(model: Any) -> Any:
+    """Compile the log density and its gradient, as a C function that is given its data."""
+    inputs = {name: kind() for name, kind in _INPUTS.items()}
+    (y,), (density,) = model.value_vars, model.replace_rvs_by_values(model.potentials)
+    density = clone_replace(density, {data: inputs[data.name] for data in model.data_vars})
+    density = rewrite_graph(density, include=["canonicalize", "stabilize"])
+    outputs = [density, pt.grad(density, y)]
+    function = pytensor.function([y, *inputs.values()], outputs, "NUMBA", on_unused_input="ignore")
+    evaluate = function.vm.jit_fn
+
+    @numba.cfunc(_STATUS(_SIZE, _DOUBLES, _DOUBLES, _DOUBLES, _USER))
+    def log_density(size: Any, at: Any, gradient: Any, value: Any, user: Any) -> int:
+        layout = numba.carray(user, (4, 3), np.int64)
+        numbers = numba.carray(address_as_void_pointer(layout[0, 0]), layout[0, 2], np.float64)
+        times, intervals, narrow = _table(layout[1]), _table(layout[2]), _table(layout[3])
+        try:
+            y = numba.carray(at, numba.int64(size))
+            result, slope = evaluate(y, numbers, times, intervals, narrow)
+        except Exception:
+            return _NOT_FINITE
+        total = value[0] = result[()]
+        for i in range(size):
+            gradient[i] = slope[i]
+            total += slope[i]
+        return 0 if np.isfinite(total) else _NOT_FINITE
+
+    return log_density
+
+
+def with_data(density: Any, data: Mapping[str, np.ndarray], size: int, start: Callable) -> Any:
+    """Join a compiled density to its data, as a model of `size` coordinates."""
+    arrays = {key: np.array(data.get(key, []), dtype=float, order="C", ndmin=2) for key in _INPUTS}
+    return CompiledPyMCModel(
+        compiled_logp_func=density,
+        compiled_expand_func=_copy_draw(),
+        initial_point_func=start,
+        shared_data=arrays,  # which keeps alive what `user_data` points to
+        shared_var_keys={},
+        user_data=np.array([[x.ctypes.data, *x.shape] for x in arrays.values()], dtype=np.int64),
+        n_expanded=size,
+        shape_info=([graph.VARIABLE], [slice(0, size)], [(size,)]),
+        logp_func=None,
+        expand_func=None,
+        _n_dim=size,
+        _shapes={graph.VARIABLE: (size,)},
+        _coords={},
+        dims={},
+    )

@@ -1,0 +1,93 @@
+"""The posterior as a PyMC model in straightened coordinates, with every number as data.
+
+One compiled model therefore serves all data sets and hyperparameters of the same `structure`.
+"""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from ..chains import likelihood
+from ..chains.parameters import Point
+from ..model.target import Target
+from .coordinates import Coordinates, place, straightened
+
+VARIABLE = "coordinates"
+_KEPT_MODELS = 32
+
+
+def structure(target: Target) -> Hashable:
+    """Return what two targets must share for one compiled model to serve both."""
+    rescaled = tuple(target.domains[name].scale != 1 for name in target.fixed)
+    priors = tuple((marginal.name, marginal.structure) for marginal in target.marginals)
+    return (
+        target.family.steps,
+        tuple(target.domains.items()),
+        target.design and target.design.effect,
+        priors,
+        rescaled,
+        *target.likelihood.tables,
+    )
+
+
+def model_data(coordinates: Coordinates) -> dict[str, np.ndarray]:
+    """Return the values of the model's ``pm.Data``."""
+    target = coordinates.target
+    fixed = (
+        target.domains[k].free_number(x) if target.domains[k].scale != 1 else x
+        for k, x in target.fixed.items()
+    )
+    numbers = [*fixed, *(np.ravel(x)[0] for x in coordinates.numbers)]
+    numbers += [
+        x
+        for marginal in target.marginals[: straightened(target)]
+        for x in marginal.prior.coefficients
+    ]
+    return {"numbers": np.array(numbers, dtype=float), **target.likelihood.tables}
+
+
+def sampling_model(coordinates: Coordinates) -> Any:
+    """Build the model, whose one variable is the vector of coordinates."""
+    import pymc as pm
+
+    from ..numerics.backend_pytensor import PYTENSOR
+
+    target, data = coordinates.target, model_data(coordinates)
+    with pm.Model(model=None, check_bounds=False) as model:
+        shared = {name: pm.Data(name, value) for name, value in data.items()}
+        vector = shared.pop("numbers")
+        numbers = (vector[i] for i in range(len(data["numbers"])))
+        y = pm.Flat(VARIABLE, shape=len(target.names))
+        fixed = {name: next(numbers) for name in target.fixed}
+        scaled = {name: x for name, x in fixed.items() if target.domains[name].scale != 1}
+        point, count = Point(PYTENSOR, target.domains, fixed, scaled), straightened(target)
+        density = place(target, point, [y[i] for i in range(count)], numbers)
+        for marginal in target.marginals[:count]:
+            coefficients = [next(numbers) for _ in marginal.prior.coefficients]
+            density += marginal.log_kernel(point, coefficients)
+        if target.standard_effects:
+            point.vectors[target.standard_effects] = y[count:]
+            density -= 0.5 * (y[count:] ** 2).sum()
+        total = likelihood.total(target.family, point, shared, target.design)
+        pm.Potential("posterior", density + total)
+    return model
+
+
+def once_per_structure(compile_model: Callable[[Any], Any]) -> Callable[[Coordinates], Any]:
+    """Remember what a function makes of the `sampling_model` of each recent `structure`."""
+    compiled: OrderedDict[Hashable, Any] = OrderedDict()
+
+    def lookup(coordinates: Coordinates) -> Any:
+        key = structure(coordinates.target)
+        if key not in compiled:
+            compiled[key] = compile_model(sampling_model(coordinates))
+            if len(compiled) > _KEPT_MODELS:
+                compiled.popitem(last=False)
+        compiled.move_to_end(key)
+        return compiled[key]
+
+    return lookup

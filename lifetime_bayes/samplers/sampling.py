@@ -1,0 +1,247 @@
+"""Run a sampler, judge its draws, and try harder where they fall short."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from ..model import propriety
+from ..model.target import Target
+from ..support.progress import progress
+from . import diagnostics as checks
+from . import metropolis, nuts, smc
+from .approximation import rough_sample
+from .coordinates import Coordinates
+from .diagnostics import Diagnostics
+
+SAMPLERS = {"nuts": (1000, 300), "metropolis": (5000, 1000), "smc": (1000, 0)}
+"""The default numbers of draws and of tuning steps of each sampler."""
+
+_LEAST = {"draws": 25, "tune": 0, "chains": 1, "retries": 0, "particles": 60}
+_OPINION = (4, 1000)
+"""The runs and draws of the population that starts and checks the chains."""
+
+_ADVICE = (
+    "Use priors that rule out values you know to be absurd, fix a parameter, or choose a family "
+    "with fewer parameters"
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to sample; see `lifetime_bayes.fit`."""
+
+    sampler: str
+    draws: int
+    tune: int
+    chains: int
+    target_accept: float
+    retries: int
+    cross_check: bool
+    progressbar: bool | None
+    particles: int
+    thin: int = 1
+
+    def __post_init__(self) -> None:
+        for name, least in _LEAST.items():
+            value = getattr(self, name)
+            if not isinstance(value, Integral) or value < least:
+                raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}.")
+        if self.sampler == "nuts" and self.tune < 20:
+            raise ValueError(f"NUTS needs tune of at least 20 to find its step, not {self.tune}.")
+        if not 0 < self.target_accept < 1:
+            raise ValueError(f"target_accept must lie between 0 and 1, not {self.target_accept}.")
+
+    @property
+    def too_short(self) -> bool:
+        """Whether even independent draws would be too few to pass the checks reliably."""
+        return self.draws * self.chains < 1.5 * checks.MIN_ESS
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Draws as (parameter, chain, draw) positions, with all that is known about their quality."""
+
+    positions: np.ndarray
+    statistics: dict[str, np.ndarray]
+    diagnostics: Diagnostics
+    log_evidence: float
+    log_evidence_error: float
+
+
+@dataclass
+class _Attempt:
+    positions: np.ndarray
+    table: pd.DataFrame
+    faults: list[str]
+    statistics: dict[str, np.ndarray] = field(default_factory=dict)
+    divergences: int = 0
+
+
+class _Effort:
+    """One fit's samplers, and the record of what had to be repeated."""
+
+    def __init__(self, target: Target, settings: Settings, rng: np.random.Generator) -> None:
+        self.target, self.settings, self.rng = target, settings, rng
+        self.record: list[str] = []
+        self.particles = settings.particles
+        self.population_retries = settings.retries
+
+    def _populate(self) -> _Attempt:
+        own = self.settings.sampler == "smc"
+        runs, draws = (self.settings.chains, self.settings.draws) if own else _OPINION
+        with progress("Population", self.settings.progressbar) as report:
+            self.population = smc.sample(self.target, draws, runs, self.rng, self.particles, report)
+        positions = self.population.positions
+        table = checks.convergence(positions, self.target.names, resampled=True)
+        faults = checks.population_faults(self.population) + checks.mixing_faults(table, runs)
+        return _Attempt(positions, table, faults)
+
+    def enlarge_population(self, reason: str) -> bool:
+        """Triple the particles of the next population, if the budget allows."""
+        if not self.population_retries:
+            return False
+        self.population_retries -= 1
+        self.particles *= 3
+        self.record.append(f"Population run again with {self.particles} particles, as {reason}.")
+        return True
+
+    def run_population(self) -> _Attempt:
+        """Run the population sampler until it is sound or its retries are spent."""
+        hopeless = self.settings.sampler == "smc" and self.settings.too_short
+        while (attempt := self._populate()).faults:
+            if hopeless or not self.enlarge_population(attempt.faults[0]):
+                break
+        return attempt
+
+    def _run_chains(self, settings: Settings, start: np.ndarray) -> _Attempt:
+        pooled = start.reshape(len(start), -1)
+        coordinates, starts, _ = Coordinates.fit(self.target, pooled)
+        starts = starts[:, np.isfinite(starts).all(0)]
+        if not starts.size:
+            raise smc.SamplingError(f"No chain could be started. {_ADVICE}.")
+        is_nuts = settings.sampler == "nuts"
+        own = {"target_accept": settings.target_accept} if is_nuts else {}
+        with progress("NUTS" if is_nuts else "Metropolis", settings.progressbar) as report:
+            y, statistics = (nuts if is_nuts else metropolis).sample(
+                coordinates,
+                starts,
+                draws=settings.draws * settings.thin,
+                tune=settings.tune,
+                chains=settings.chains,
+                rng=self.rng,
+                report=report,
+                **own,
+            )
+        positions = coordinates.positions(y[..., :: settings.thin])[0]
+        table = checks.convergence(positions, self.target.names, resampled=False)
+        faults = checks.mixing_faults(table, settings.chains)
+        kept = {name: values[:, :: settings.thin] for name, values in statistics.items()}
+        divergences = 0
+        if is_nuts:
+            # A kept draw answers for the divergences of those thinned away with it.
+            kept["diverging"] = statistics["diverging"].reshape(*positions.shape[1:], -1).any(-1)
+            divergences = int(statistics["diverging"].sum())
+        return _Attempt(positions, table, faults, kept, divergences)
+
+    def _rough_start(self) -> np.ndarray:
+        """Return positions to start from when there is no population."""
+        start = rough_sample(self.target, 1000, self.rng)
+        if self.target.standard_effects or self.target.family_size > 2:
+            # The approximation knows neither groups nor curved ridges, so a short run shows them.
+            pilot = replace(self.settings, draws=max(self.settings.draws // 4, 25), chains=4)
+            return self._run_chains(pilot, start).positions
+        return start
+
+    def run_chains(self, opinion: _Attempt | None) -> tuple[_Attempt, _Attempt | None]:
+        """Run chains until they are sound or the retries are spent; return them and the opinion."""
+        settings, start = self.settings, opinion.positions if opinion else self._rough_start()
+        for left in range(settings.retries, -1, -1):
+            attempt = self._run_chains(settings, start)
+            slow, apart = bool(attempt.faults) and not settings.too_short, []
+            if settings.cross_check and opinion and not opinion.faults:
+                samples = (attempt.positions, attempt.table), (opinion.positions, opinion.table)
+                apart = checks.disagreements(*samples)
+            attempt.faults += apart
+            if count := attempt.divergences:
+                attempt.faults.append(f"{count} transition{'s' * (count > 1)} diverged")
+            if not (left and (slow or apart or attempt.divergences)):
+                break
+            if apart and not slow and self.enlarge_population("the two samplers disagreed"):
+                opinion = self.run_population()
+            start = (opinion or attempt).positions
+            settings = _harder(settings, bool(attempt.divergences or apart), slow or bool(apart))
+            self.record.append(f"{_describe(settings)}, as {' and '.join(attempt.faults)}.")
+        return attempt, opinion
+
+
+def _harder(settings: Settings, shorter_steps: bool, longer_run: bool) -> Settings:
+    """Tune for longer, and change what is asked; a longer run is thinned to as many draws."""
+    return replace(
+        settings,
+        target_accept=1 - (1 - settings.target_accept) / (5 if shorter_steps else 1),
+        tune=settings.tune + SAMPLERS[settings.sampler][1],
+        thin=settings.thin * (4 if longer_run else 1),
+    )
+
+
+def _describe(settings: Settings) -> str:
+    changes = [f"tune={settings.tune}"]
+    if settings.sampler == "nuts":
+        changes.append(f"target_accept={settings.target_accept:.4g}")
+    if settings.thin > 1:
+        changes.append(f"one draw in {settings.thin} kept")
+    return f"Chains run again with {', '.join(changes)}"
+
+
+def _explain(settings: Settings, result: _Attempt, opinion: _Attempt | None) -> list[str]:
+    """Turn faults into sentences that say what to do."""
+    problems = []
+    if settings.chains == 1:
+        problems.append("One chain cannot show convergence. Use chains=4.")
+    if result.faults:
+        other = "nuts" if settings.sampler == "smc" else "smc"
+        advice = f"{_ADVICE}; or try sampler='{other}', more draws or more retries."
+        if settings.too_short:
+            advice = f"Ask for more draws: {settings.chains} x {settings.draws} are too few."
+        problems.append(f"The draws are not reliable: {'; '.join(result.faults)}. {advice}")
+    if opinion and opinion is not result and opinion.faults and settings.cross_check:
+        problems.append(
+            f"The draws could not be confirmed, since the population sampler failed: "
+            f"{'; '.join(opinion.faults)}. {_ADVICE}."
+        )
+    return problems
+
+
+def draw_sample(target: Target, settings: Settings, rng: np.random.Generator) -> Sample:
+    """Sample a posterior within the budget of `settings`, and judge the result."""
+    doubt = propriety.doubt(target)
+    if doubt:
+        settings = replace(settings, retries=0)
+    effort = _Effort(target, settings, rng)
+    suits = len(target.names) <= smc.MOST_PARAMETERS and not target.standard_effects
+    if settings.sampler == "smc":
+        result = effort.run_population()
+        opinion: _Attempt | None = result
+    else:
+        result, opinion = effort.run_chains(effort.run_population() if suits else None)
+    skipped = (
+        f"The second opinion was skipped, as the population sampler does not suit "
+        f"{len(target.names)} parameters{' with groups' * bool(target.standard_effects)}."
+    )
+    diagnostics = Diagnostics(
+        (doubt,) if doubt else tuple(_explain(settings, result, opinion)),
+        result.table.loc[[name for name in target.domains if name in target.names]],
+        result.divergences,
+        bool(settings.cross_check and opinion and opinion is not result and not opinion.faults),
+        tuple(effort.record),
+        (skipped,) if opinion is None and settings.cross_check else (),
+    )
+    # An improper prior has no constant, and a population that failed gives no honest error.
+    known = opinion and target.proper and not checks.population_faults(effort.population)
+    evidence = checks.evidence(effort.population) if known else (math.nan, math.nan)
+    return Sample(result.positions, result.statistics, diagnostics, *evidence)
