@@ -15,8 +15,9 @@ from measuring import main, replications
 from threadpoolctl import threadpool_limits
 
 import lifetime_bayes as lb
+from lifetime_bayes.classical.estimands import of_life, parameters
 from lifetime_bayes.classical.intervals import Profile
-from lifetime_bayes.samplers.diagnostics import arviz_stats
+from lifetime_bayes.numerics.draws import arviz_stats
 
 SHAPES = {
     "weibull": ("k", 0.2, 1.5, 200),
@@ -74,9 +75,9 @@ def ml_verdicts(data, family, shape, later, truths, profile):
     held = holds({"wald": wald}, truths)
     if profile:
         # The interval holds the truth if the profile there is within 1.92 of its top.
-        own = next(x for x in ml._parameters() if x.label == shape)
+        own = next(x for x in parameters(ml._target) if x.label == shape)
         levels = np.log([truths["shape"], truths["B10"], -1 / np.log(truths["S"])])
-        estimands = [own, *ml._estimands(later, 0.1, None)[::-1]]
+        estimands = [own, *of_life(ml._target, later, 0.1, False, None)[::-1]]
         for name, estimand, level in zip(truths, estimands, levels, strict=True):
             drop = Profile(ml._objectives[-1], estimand, ml._optimum).drop(level)[1]
             held[name, "profile"] = drop < 1.9207

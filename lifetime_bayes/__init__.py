@@ -9,10 +9,14 @@ Examples
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._moved import MovedModules
 from ._version import __version__ as __version__
+
+sys.meta_path.append(MovedModules())
 
 if TYPE_CHECKING:
     from ._api import *  # noqa: F403

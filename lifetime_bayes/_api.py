@@ -3,13 +3,11 @@
 from . import copulas, generators, plots, priors, schemes
 from .answers.estimation import estimates
 from .answers.losses import LINEX, SELF, Absolute, Entropy
-from .answers.replicates import prior_predictive
 from .bayes.model import build_model
 from .bayes.pair_model import build_pair_model
-from .bayes.posterior import Fit
+from .bayes.prior_predictive import prior_predictive
 from .bayes.reliability import stress_strength
 from .chains.parameters import Parameter
-from .classical.estimate import ClassicalFit
 from .classical.goodness import goodness_of_fit
 from .data import DataError, LifetimeData, datasets, load_dataset
 from .data.nonparametric import describe, kaplan_meier, ttt, turnbull
@@ -20,15 +18,16 @@ from .distributions.family import Family
 from .distributions.orders import stochastic_orders
 from .distributions.properties import Distribution
 from .distributions.registry import families, family
-from .fits.bayesian import fit
-from .fits.classical import fit_classical
+from .fits.bayesian import Fit, fit, load
+from .fits.classical import ClassicalFit, fit_classical
 from .fits.comparison import Comparison, compare, compare_estimators
 from .reading.reader import read_data
-from .samplers.diagnostics import Diagnostics, FitWarning
+from .samplers.diagnostics import Diagnostics
 from .samplers.smc import SamplingError
 from .simulation.running import simulation_study
 from .simulation.study import Study
-from .storage.netcdf import FileFormatError, load
+from .storage.netcdf import FileFormatError
+from .support.errors import FitWarning
 
 __all__ = [
     "GMOIL",

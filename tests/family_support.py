@@ -18,7 +18,9 @@ REWRITTEN = Mode(linker="py", optimizer="fast_run").excluding("fusion", "inplace
 
 
 def function(inputs, outputs, mode=PLAIN):
-    compiled = pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
+    # With a C compiler at hand, a random variable's inner graph would take a minute to build.
+    with pytensor.config.change_flags(cxx=""):
+        compiled = pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore")
     return np.errstate(all="ignore")(lambda *values: compiled(*values))
 
 

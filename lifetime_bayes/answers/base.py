@@ -1,26 +1,24 @@
-"""Posterior draws of the lifetime distribution and its functions."""
+"""Any property of the lifetime distribution, under any conditions, at any parameter values."""
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..distributions.properties import Distribution
-from ..model.design import as_conditions
+from ..model.design import PREDICTOR, as_conditions
 from ..model.target import Target
-from ..numerics.streams import stream
-from ..samplers.sampling import Sample
-from . import quantities as derived
+from ..numerics.backend import quietly
+from . import quantities
+from .labels import condition_labels, labelled
 from .new_groups import learnt_effect
 
 if TYPE_CHECKING:
     import xarray as xr
 
-NOT_OK = "do not use: the fit failed its checks"
-_NO_FAILURES = "no unit failed, so this leans on the prior"
 _LABELS = {"sf": "survival", "ppf": "quantile"}
 _GIVEN = {
     "residual_life": "logsf",
@@ -32,34 +30,31 @@ _GIVEN = {
 _METHODS = {label: method for method, label in _LABELS.items()}
 
 
-class Posterior:
-    """The draws of a `Fit`, and functions of each."""
+class Answers:
+    """What follows from a model at an array of positions, laid out as (parameter, chain, draw).
 
-    def __init__(self, target: Target, sample: Sample, sampler: str, seed: int) -> None:
-        self._target, self._sample, self._positions = target, sample, sample.positions
-        self.data, self.family, self.priors = target.data, target.family, target.given_priors()
-        self.sampler, self.seed, self.diagnostics = sampler, seed, sample.diagnostics
-        self.log_evidence, self.log_evidence_error = sample.log_evidence, sample.log_evidence_error
+    A posterior has many positions and returns labelled draws. A classical fit has one, and returns
+    plain numbers.
+    """
 
-    @cached_property
-    def distribution(self) -> Distribution:
-        """The lifetime distribution of every draw, with parameters of shape (chain, draw).
-
-        In a regression it is that of a unit at the baseline.
-        """
-        return self._target.law(self._positions)
+    def __init__(self, target: Target, positions: np.ndarray) -> None:
+        self._target, self._positions = target, positions
+        self.data, self.family = target.data, target.family
 
     @property
     def _caveat(self) -> str:
-        """What must be said beside anything computed from these draws."""
-        return NOT_OK if not self.diagnostics.ok else "" if self.data.n_failures else _NO_FAILURES
+        """What must be said beside every answer."""
+        return ""
 
-    def _stream(self, seed: Any, *about: np.ndarray) -> np.random.Generator:
-        return stream(seed, self._positions[:, 0, 0], *about)
+    def _present(self, array: xr.DataArray) -> Any:
+        """Return an answer in the form that users get."""
+        return array
+
+    def _remark(self, name: str, values: np.ndarray) -> str | None:
+        """Return what else must be said of the values of one property."""
+        return None
 
     def _draws(self, name: str, values: np.ndarray, **points: Any) -> xr.DataArray:
-        from ..bayes.inference_data import labelled
-
         array = labelled(values, name, **points)
         return array.assign_attrs(note=self._caveat) if self._caveat else array
 
@@ -79,10 +74,10 @@ class Posterior:
             law_given = partial(self._target.law, self._positions, as_conditions(at)[0])
             effect = learnt_effect(self._positions, lambda z: getattr(law_given(z), record)(age))
         law = self._target.law(self._positions, at, effect)
-        return law, {"condition": derived.condition_labels(at)} if len(law.shape) > 2 else {}
+        return law, {"condition": condition_labels(at)} if len(law.shape) > 2 else {}
 
-    def evaluate(self, name: str, *arguments: Any, at: Any = None, **named: Any) -> xr.DataArray:
-        """Return posterior draws of any function or property of the lifetime distribution.
+    def evaluate(self, name: str, *arguments: Any, at: Any = None, **named: Any) -> Any:
+        """Return any function or property of the lifetime distribution.
 
         Parameters
         ----------
@@ -96,11 +91,15 @@ class Posterior:
 
         Returns
         -------
-        xarray.DataArray
-            With the dimensions ``chain`` and ``draw``, as `estimates` takes.
+        xarray.DataArray, or float or ndarray
+            From a Bayesian fit, draws with the dimensions ``chain`` and ``draw``, as `estimates`
+            takes. From a classical fit, the values at its estimates, by condition and by point.
         """
+        return self._present(self._evaluate(name, *arguments, at=at, **named))
+
+    def _evaluate(self, name: str, *arguments: Any, at: Any, **named: Any) -> xr.DataArray:
         name, (law, dims) = _METHODS.get(name, name), self._law(at)
-        values, dim, points = derived.evaluate(law, name, arguments, named)
+        values, dim, points = quantities.evaluate(law, name, arguments, named)
         if name in _GIVEN and self._in_new_group(at):
             others = {key: x for key, x in named.items() if key != "t"}
             laws = ((t, self._law(at, t, _GIVEN[name])[0]) for t in points.flat)
@@ -108,18 +107,82 @@ class Posterior:
         array = self._draws(
             _LABELS.get(name, name), values, **dims, **({dim: points.ravel()} if dim else {})
         )
-        if self.diagnostics.ok and (note := derived.warning(self._target, name, values)):
+        if note := self._remark(name, values):
             array.attrs["note"] = "; ".join(filter(None, [array.attrs.get("note"), note]))
         return array.squeeze(dim) if dim and not points.ndim else array
 
-    def survival(self, t: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the probability of surviving `t`; see `evaluate`."""
+    def survival(self, t: ArrayLike, at: Any = None) -> Any:
+        """Return the probability of surviving `t`; see `evaluate`."""
         return self.evaluate("sf", t, at=at)
 
-    def hazard(self, t: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the hazard at `t`; see `evaluate`."""
+    def hazard(self, t: ArrayLike, at: Any = None) -> Any:
+        """Return the hazard at `t`; see `evaluate`."""
         return self.evaluate("hazard", t, at=at)
 
-    def quantile(self, p: ArrayLike, at: Any = None) -> xr.DataArray:
-        """Return draws of the time by which the share `p` fails (0.1 for the B10 life)."""
+    def quantile(self, p: ArrayLike, at: Any = None) -> Any:
+        """Return the time by which the share `p` fails (0.1 for the B10 life)."""
         return self.evaluate("ppf", p, at=at)
+
+    def remaining_life(self, age: ArrayLike, p: float = 0.5, at: Any = None) -> Any:
+        """Return the further time in which the share `p` of units of this age fails.
+
+        For the remaining life of one particular unit, see `Fit.predictive_interval`.
+        """
+        return self._present(
+            self._evaluate("residual_quantile", age, p, at=at).rename("remaining_life")
+        )
+
+    def contrast(
+        self, name: str, *arguments: Any, at: Any, versus: Any, ratio: bool = False
+    ) -> Any:
+        """Return how a property differs between conditions of a regression.
+
+        Parameters
+        ----------
+        name, *arguments
+            As in `evaluate`: ``"survival", t``, ``"quantile", p`` or ``"restricted_mean", t``, say.
+        at : dict or DataFrame
+        versus : dict
+            The one set of conditions to compare with.
+        ratio : bool
+            Whether to divide instead of subtracting. `estimates` then gives the interval that is
+            shortest in the logarithm, so that swapping the conditions only inverts it.
+        """
+        return self._present(self._contrast(name, arguments, at, versus, ratio))
+
+    def _contrast(
+        self, name: str, arguments: tuple, at: Any, versus: Any, ratio: bool
+    ) -> xr.DataArray:
+        first, second = (self._evaluate(name, *arguments, at=x) for x in (at, versus))
+        if second.sizes.get("condition", 1) > 1:
+            raise ValueError("versus takes one set of conditions.")
+        second = second.isel(condition=0, drop=True, missing_dims="ignore")
+        with quietly():
+            result = first / second if ratio else first - second
+        note = first.attrs.get("note")
+        if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
+            # Every life is stretched alike, even where a quantile or the mean is infinite.
+            shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
+            stretch = np.exp(np.atleast_3d(shifts[0]) - np.atleast_3d(shifts[1]))
+            stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
+            stretch = stretch if result.ndim > 2 else stretch[..., 0]
+            note, result = self._caveat, result.copy(data=stretch * np.ones(result.shape))
+        elif endless := float((np.isinf(first) | np.isinf(second)).mean()):
+            remark = (
+                f"the {first.name} is infinite in {100 * endless:.3g}% of the draws, as when too "
+                "few units ever fail; compare survival, a restricted mean or an earlier quantile"
+            )
+            note = "; ".join(filter(None, [note, remark]))
+        result.attrs = {"note": note} if note else {}
+        result.attrs |= {"kind": "ratio"} if ratio else {}
+        return result.rename(f"{first.name} {'ratio' if ratio else 'difference'}")
+
+    def acceleration_factor(self, use: Any, stress: Any, p: float = 0.5) -> Any:
+        """Return the life in `use` over that under `stress`, each a set of conditions.
+
+        The lives compared are those by which the share `p` fails, which matters only under
+        proportional hazards. `stress` may be a DataFrame of several.
+        """
+        shorter = self._contrast("quantile", (p,), stress, use, ratio=True)
+        factor = (1 / shorter).drop_vars("p").assign_attrs(shorter.attrs)
+        return self._present(factor.rename("acceleration_factor"))

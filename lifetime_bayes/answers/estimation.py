@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..numerics.backend import quietly
-from ..samplers.diagnostics import arviz_stats, held_to_scatter
+from ..numerics.draws import arviz_stats, monte_carlo_error
 from ..support.tables import Table, number
-from .intervals import modes, shortest
+from .intervals import modes, shortest, tail_levels
 from .losses import LINEX, SELF, Loss, Losses, as_losses
 
 MAX_PARETO_K = 0.7
@@ -38,16 +38,6 @@ class Quantity:
     notes: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
     ratio: bool = False
-
-
-def monte_carlo_error(draws: np.ndarray) -> float:
-    """Return the standard error of the mean of (chain, draw) values."""
-    if not np.ptp(draws) > 0:
-        return 0.0
-    size = np.abs(draws - draws.mean()).max()
-    standard = (draws - draws.mean()) / size
-    ess = held_to_scatter(float(arviz_stats().ess(standard, method="mean")), standard)
-    return float(size * standard.std(ddof=1) / math.sqrt(ess))
 
 
 def _pareto_k(values: np.ndarray) -> float:
@@ -100,7 +90,7 @@ def _remedy(loss: Loss, median: str) -> str:
     return ", so try a delta nearer 0"
 
 
-def _row(quantity: Quantity, losses: list[Loss], prob: float) -> dict[str, Any]:
+def _row(quantity: Quantity, losses: list[Loss], prob: float, side: str) -> dict[str, Any]:
     draws, notes, missing = quantity.draws, list(quantity.notes), dict(quantity.missing)
     if undefined := int(np.isnan(draws).sum()):
         return {"note": "; ".join([*notes, f"{undefined} of the draws are NaN"])}
@@ -147,21 +137,31 @@ def _row(quantity: Quantity, losses: list[Loss], prob: float) -> dict[str, Any]:
         size = np.abs(draws).max()
         row["sd"] = float(size * (draws / size).std(ddof=1)) if varies else 0.0
         row["mcse"] = row["mcse SELF"] if "mcse SELF" in row else monte_carlo_error(draws)
-    (row["hpd_lower"], row["hpd_upper"]), remarks = _interval(quantity, prob)
-    return {**row, "note": "; ".join(notes + remarks)}
+    if side == "both":
+        (row["hpd_lower"], row["hpd_upper"]), remarks = _interval(quantity, prob)
+        notes += remarks
+    else:
+        level = tail_levels(prob, side)[int(side == "upper")]
+        row[f"{side}_bound"] = np.quantile(draws, level, method="nearest" if infinite else "linear")
+    return {**row, "note": "; ".join(notes)}
 
 
 def tabulate(
-    quantities: Iterable[Quantity], losses: list[Loss], prob: float, all_errors: bool, risk: bool
+    quantities: Iterable[Quantity],
+    losses: list[Loss],
+    prob: float,
+    all_errors: bool = False,
+    risk: bool = False,
+    side: str = "both",
 ) -> pd.DataFrame:
     """Make the table of `estimates`."""
-    if not 0 < prob < 1:
-        raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {prob}.")
+    tail_levels(prob, side)
+    ends = ["hpd_lower", "hpd_upper"] if side == "both" else [f"{side}_bound"]
     extra = [f"mcse {loss}" for loss in losses if all_errors and not isinstance(loss, SELF)]
     extra += [f"risk {loss}" for loss in losses if risk]
-    columns = [*map(str, losses), "sd", "mcse", *extra, "hpd_lower", "hpd_upper", "note"]
+    columns = [*map(str, losses), "sd", "mcse", *extra, *ends, "note"]
     with quietly():
-        rows = [(quantity.label, _row(quantity, losses, prob)) for quantity in quantities]
+        rows = [(quantity.label, _row(quantity, losses, prob, side)) for quantity in quantities]
     index = pd.Index([label for label, _ in rows], name="parameter")
     return Table([row for _, row in rows], index=index, columns=columns)
 
@@ -207,6 +207,7 @@ def estimates(
     *,
     all_errors: bool = False,
     risk: bool = False,
+    side: str = "both",
 ) -> pd.DataFrame:
     """Tabulate Bayes estimates and HPD intervals of any posterior draws.
 
@@ -223,6 +224,9 @@ def estimates(
         Whether to add a column of Monte Carlo errors for each loss but SELF.
     risk : bool
         Whether to add a column for each estimate's posterior risk: its expected loss.
+    side : {"both", "lower", "upper"}
+        With ``"lower"``, a column ``lower_bound`` takes the place of the HPD interval: the quantity
+        exceeds it with probability `prob`. Likewise for ``"upper"``.
 
     Returns
     -------
@@ -237,7 +241,7 @@ def estimates(
         draws = (draws["posterior"] if "posterior" in draws.children else draws).to_dataset()
     if not isinstance(draws, Mapping | pd.DataFrame):
         if hasattr(draws, "estimates"):
-            return draws.estimates(losses, prob, all_errors=all_errors, risk=risk)
+            return draws.estimates(losses, prob, all_errors=all_errors, risk=risk, side=side)
         draws = {getattr(draws, "name", None) or "value": draws}
     quantities = [row for name, array in draws.items() for row in _labelled(str(name), array)]
-    return tabulate(quantities, as_losses(losses), prob, all_errors, risk)
+    return tabulate(quantities, as_losses(losses), prob, all_errors, risk, side)

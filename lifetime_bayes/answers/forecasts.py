@@ -12,11 +12,12 @@ from ..chains.likelihood import Likelihood
 from ..chains.parameters import REAL
 from ..data import DataError, LifetimeData
 from ..distributions.properties import Distribution
-from ..model.design import NEW_GROUP, PREDICTOR, as_conditions
+from ..model.design import NEW_GROUP, as_conditions
 from ..numerics.backend import quietly
+from ..numerics.draws import monte_carlo_error
+from ..numerics.streams import stream
 from ..support.tables import Table
-from .base import Posterior
-from .estimation import monte_carlo_error
+from .base import Answers
 from .new_groups import learnt_effect
 
 if TYPE_CHECKING:
@@ -43,8 +44,13 @@ def _remaining(law: Distribution, age: float, prob: float) -> np.ndarray:
         return np.exp(np.sinh(scale)).reshape(3, -1).T
 
 
-class Predictor(Posterior):
-    """The predictions of a `Fit`."""
+class Forecasts(Answers):
+    """The answers that average over the positions, and so need draws from a posterior."""
+
+    seed: int
+
+    def _stream(self, seed: Any, *about: np.ndarray) -> np.random.Generator:
+        return stream(seed, self._positions[:, 0, 0], *about)
 
     def _rows(self, array: xr.DataArray) -> tuple[np.ndarray, pd.Index]:
         """Return draws as (row, chain, draw), and the labels of the rows."""
@@ -54,13 +60,6 @@ class Predictor(Posterior):
         return values.reshape(-1, *values.shape[-2:]), index if len(
             dims
         ) > 1 else index.get_level_values(0)
-
-    def remaining_life(self, age: ArrayLike, p: float = 0.5, at: Any = None) -> xr.DataArray:
-        """Return draws of the further time in which the share `p` of units of this age fails.
-
-        For the remaining life of one particular unit, see `predictive_interval`.
-        """
-        return self.evaluate("residual_quantile", age, p, at=at).rename("remaining_life")
 
     def predictive_interval(
         self, prob: float = 0.9, *, age: ArrayLike = 0.0, at: Any = None
@@ -185,54 +184,3 @@ class Predictor(Posterior):
         errors = [max(monte_carlo_error(x), 1 / x.size) for x in met]
         columns = {"probability": met.mean((1, 2)), "mcse": errors, "note": self._caveat}
         return Table(columns, index)
-
-    def contrast(
-        self, name: str, *arguments: Any, at: Any, versus: Any, ratio: bool = False
-    ) -> xr.DataArray:
-        """Return draws of how a property differs between conditions of a regression.
-
-        Parameters
-        ----------
-        name, *arguments
-            As in `evaluate`: ``"survival", t``, ``"quantile", p`` or ``"restricted_mean", t``, say.
-        at : dict or DataFrame
-        versus : dict
-            The one set of conditions to compare with.
-        ratio : bool
-            Whether to divide instead of subtracting. `estimates` then gives the interval that is
-            shortest in the logarithm, so that swapping the conditions only inverts it.
-        """
-        first, second = (self.evaluate(name, *arguments, at=x) for x in (at, versus))
-        if second.sizes.get("condition", 1) > 1:
-            raise ValueError("versus takes one set of conditions.")
-        second = second.isel(condition=0, drop=True, missing_dims="ignore")
-        with quietly():
-            result = first / second if ratio else first - second
-        note = first.attrs.get("note")
-        if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
-            # Every life is stretched alike, even where a quantile or the mean is infinite.
-            shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
-            stretch = np.exp(np.atleast_3d(shifts[0]) - np.atleast_3d(shifts[1]))
-            stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
-            stretch = stretch if result.ndim > 2 else stretch[..., 0]
-            note, result = self._caveat, result.copy(data=stretch * np.ones(result.shape))
-        elif endless := float((np.isinf(first) | np.isinf(second)).mean()):
-            remark = (
-                f"the {first.name} is infinite in {100 * endless:.3g}% of the draws, as when too "
-                "few units ever fail; compare survival, a restricted mean or an earlier quantile"
-            )
-            note = "; ".join(filter(None, [note, remark]))
-        result.attrs = {"note": note} if note else {}
-        result.attrs |= {"kind": "ratio"} if ratio else {}
-        return result.rename(f"{first.name} {'ratio' if ratio else 'difference'}")
-
-    def acceleration_factor(self, use: Any, stress: Any, p: float = 0.5) -> xr.DataArray:
-        """Return draws of the life in `use` over that under `stress`, each a set of conditions.
-
-        The lives compared are those by which the share `p` fails, which matters only under
-        proportional hazards. `stress` may be a DataFrame of several.
-        """
-        shorter = self.contrast("quantile", p, at=stress, versus=use, ratio=True)
-        return (
-            (1 / shorter).drop_vars("p").rename("acceleration_factor").assign_attrs(shorter.attrs)
-        )

@@ -1,21 +1,31 @@
-"""Highest-density intervals, and the gaps that one can hide."""
+"""Intervals and bounds, and the gaps that a highest-density interval can hide."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..samplers.diagnostics import arviz_stats
+from ..numerics.draws import arviz_stats
 
 _MOST_BLOCKS, _LEAST_IN_BLOCK = 80, 25
 _DEPTH, _BREADTH = 5.0, 0.15
 """A gap is so many times emptier than the modes beside it, over this share of the interval."""
 
 
+def tail_levels(prob: float, side: str) -> np.ndarray:
+    """Return the probabilities below the two ends of an equal-tailed or a one-sided interval."""
+    levels = {"both": [(1 - prob) / 2, (1 + prob) / 2], "lower": [1 - prob, 1], "upper": [0, prob]}
+    if side not in levels:
+        raise ValueError(f"side must be 'lower', 'upper' or 'both', not {side!r}.")
+    if not 0 < prob < 1:
+        raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {prob}.")
+    return np.array(levels[side])
+
+
 def shortest(draws: np.ndarray, prob: float) -> np.ndarray:
     """Return the shortest interval; it is one-sided if too many draws are infinite to leave out."""
     if np.isinf(draws).mean() > 1 - prob:
         upward = (draws == np.inf).sum() >= (draws == -np.inf).sum()
-        return np.quantile(draws, [1 - prob, 1] if upward else [0, prob], method="lower")
+        return np.quantile(draws, tail_levels(prob, "lower" if upward else "upper"), method="lower")
     # ArviZ cannot subtract infinities, so the largest numbers stand in for them.
     top = np.finfo(float).max / 4
     ends = arviz_stats().hdi(np.clip(draws, -top, top).ravel(), prob)

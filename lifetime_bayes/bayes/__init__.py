@@ -1,1 +1,1 @@
-"""Bayesian analysis: priors, models, samplers, diagnostics, losses and the fit."""
+"""A posterior with its checks and ArviZ groups, and the plain PyMC model."""

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..answers.labels import DRAW, labelled
 from ..model.design import GROUP_SD
 from ..model.target import Target
 from ..samplers.sampling import Sample
@@ -16,14 +17,6 @@ AUTOMATIC_VALUES = 10_000_000
 """The largest pointwise log-likelihood (80 MB) that is computed without being asked for."""
 
 _MOST_VALUES = 1_000_000_000
-
-DRAW = ("chain", "draw")
-
-
-def labelled(values: np.ndarray, name: str, **points: Any) -> xr.DataArray:
-    """Label an array as (chain, draw), followed by one dimension for each keyword."""
-    coords = {dim: np.arange(size) for dim, size in zip(DRAW, values.shape, strict=False)}
-    return xr.DataArray(values, coords=coords | points, dims=[*DRAW, *points], name=name)
 
 
 def _dataset(arrays: dict[str, np.ndarray], shape: tuple[int, ...]) -> xr.Dataset:

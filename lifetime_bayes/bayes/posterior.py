@@ -2,48 +2,86 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ..answers import estimation
-from ..answers import replicates as predictive
-from ..answers.base import NOT_OK
-from ..answers.forecasts import Predictor
+from ..answers.forecasts import Forecasts
 from ..answers.losses import SELF, Loss, Losses, as_losses
-from ..checks import cautions, existence, influence
-from ..checks import predictions as checking
+from ..answers.replicates import replicate
+from ..checks import cautions, existence, influence, predictions
 from ..data import LifetimeData
+from ..distributions.properties import Distribution
 from ..model import propriety
+from ..model.target import Target
 from ..numerics.backend import quietly
-from ..support.files import PathLike
-from ..support.summary import Summary
+from ..numerics.streams import stream
+from ..samplers.diagnostics import Diagnostics
+from ..samplers.sampling import Sample, Settings, draw_sample
+from ..support.summary import CAUTIONS, Summary
 from ..support.tables import Table
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-class Fit(Predictor):
-    """The posterior of a lifetime family. Make it by `lifetime_bayes.fit`.
+_NOT_OK = "do not use: the fit failed its checks"
+_NO_FAILURES = "no unit failed, so this leans on the prior"
 
-    Attributes
-    ----------
-    data : LifetimeData
-    family : Family
-    priors : dict
-        The prior or fixed value of every parameter, defaults included. A prior on a quantile or
-        on survival stands in place of the scale's.
-    sampler : str
-    seed : int
-        Repeats the fit.
-    diagnostics : Diagnostics
-    log_evidence, log_evidence_error : float
-        The log marginal likelihood and its Monte Carlo error. They leave out the combinatorial
-        constant of a censoring scheme, and are NaN under an improper prior.
-    """
+
+def _verdict(checks: Diagnostics, sampler: str) -> list[str]:
+    table = checks.table
+    figures = [
+        f"R-hat {table.r_hat.max():.3f}",
+        f"bulk ESS {table.ess_bulk.min():.0f}",
+        f"tail ESS {table.ess_tail.min():.0f}",
+    ]
+    if sampler == "nuts":
+        figures.append(f"{checks.divergences} divergence{'s' * (checks.divergences != 1)}")
+    if checks.cross_checked and checks.ok:
+        figures.append("confirmed by smc")
+    return [
+        f"{'ok' if checks.ok else 'NOT OK'}: {', '.join(figures)}",
+        *checks.problems,
+        *checks.notes,
+    ]
+
+
+class Posterior(Forecasts):
+    """All of `Fit` but saving and reporting."""
+
+    def __init__(self, target: Target, sample: Sample, sampler: str, seed: int) -> None:
+        super().__init__(target, sample.positions)
+        self._sample, self.priors = sample, target.given_priors()
+        self.sampler, self.seed, self.diagnostics = sampler, seed, sample.diagnostics
+        self.log_evidence, self.log_evidence_error = sample.log_evidence, sample.log_evidence_error
+
+    @classmethod
+    def _run(cls, target: Target, settings: Settings, seed: int, own_seed: bool = False) -> Self:
+        """Sample without warning; `own_seed` says that no other fit has this seed."""
+        rng = np.random.default_rng(seed) if own_seed else stream(seed, target.key)
+        return cls(target, draw_sample(target, settings, rng), settings.sampler, seed)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        """The lifetime distribution of every draw, with parameters of shape (chain, draw).
+
+        In a regression it is that of a unit at the baseline.
+        """
+        return self._target.law(self._positions)
+
+    @property
+    def _caveat(self) -> str:
+        return _NOT_OK if not self.diagnostics.ok else "" if self.data.n_failures else _NO_FAILURES
+
+    def _remark(self, name: str, values: np.ndarray) -> str | None:
+        return (
+            existence.mean_life_remark(self._target, name, values) if self.diagnostics.ok else None
+        )
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
@@ -86,6 +124,7 @@ class Fit(Predictor):
         *,
         all_errors: bool = False,
         risk: bool = False,
+        side: str = "both",
     ) -> pd.DataFrame:
         """Tabulate Bayes estimates and HPD intervals of the parameters.
 
@@ -93,7 +132,8 @@ class Fit(Predictor):
         known here, an estimate that does not exist is NaN with the reason in its note, and the
         note also says where the prior decides.
         """
-        return self._estimates(self._target.labels, as_losses(losses), prob, all_errors, risk)
+        options = {"all_errors": all_errors, "risk": risk, "side": side}
+        return self._estimates(self._target.labels, as_losses(losses), prob, **options)
 
     def _missing(self, name: str, losses: list[Loss]) -> dict[str, str]:
         """Return the reason for each estimate of a parameter that has no value."""
@@ -107,12 +147,7 @@ class Fit(Predictor):
         return np.broadcast_to(values, self._positions.shape[1:])
 
     def _estimates(
-        self,
-        names: list[str],
-        chosen: list[Loss],
-        prob: float,
-        all_errors: bool = False,
-        risk: bool = False,
+        self, names: list[str], chosen: list[Loss], prob: float, **options: Any
     ) -> pd.DataFrame:
         rows = []
         for name in names:
@@ -120,12 +155,12 @@ class Fit(Predictor):
             if name in self._target.fixed:
                 row.notes.append("fixed")
             elif not self.diagnostics.ok:
-                row.notes.append(NOT_OK)
+                row.notes.append(_NOT_OK)
             else:
                 row.notes += influence.remarks(self._sensitivity.loc[name])
-            row.missing = self._missing(name, chosen + [SELF()] * risk)
+            row.missing = self._missing(name, chosen + [SELF()] * options.get("risk", False))
             rows.append(row)
-        return estimation.tabulate(rows, chosen, prob, all_errors, risk)
+        return estimation.tabulate(rows, chosen, prob, **options)
 
     @cached_property
     def _sensitivity(self) -> pd.DataFrame:
@@ -149,9 +184,11 @@ class Fit(Predictor):
         )
 
     @cached_property
-    def _loo(self) -> checking.LeaveOneOut:
+    def _loo(self) -> predictions.LeaveOneOut:
         efficiency = self.diagnostics.table.ess_bulk.mean() / self._positions[0].size
-        return checking.leave_one_out(self._target, self._positions, np.clip(efficiency, 0.01, 1))
+        return predictions.leave_one_out(
+            self._target, self._positions, np.clip(efficiency, 0.01, 1)
+        )
 
     def loo(self) -> pd.Series:
         """Estimate how well the fit predicts a unit that it has not seen, by PSIS-LOO.
@@ -183,42 +220,39 @@ class Fit(Predictor):
             small if the model does not explain the data.
         """
         rng = self._stream(seed)
-        return checking.predictive_check(self._target, self._some_positions(draws, rng), rng, prob)
+        return predictions.predictive_check(
+            self._target, self._some_positions(draws, rng), rng, prob
+        )
 
     def posterior_predictive(
         self, draws: int = 200, *, seed: int | np.random.Generator | None = None
     ) -> list[LifetimeData]:
         """Simulate the same test again, with the same censoring, from `draws` posterior draws."""
         rng = self._stream(seed)
-        return predictive.replicate(self._target, self._some_positions(draws, rng), rng)
+        return replicate(self._target, self._some_positions(draws, rng), rng)
 
     def summary(self, losses: Losses = None, prob: float = 0.95) -> Summary:
         """Return the data, priors, verdict and estimates, to print or to show in Jupyter."""
         priors = {marginal.name: marginal.describe() for marginal in self._target.marginals}
         priors |= {name: f"fixed at {value:g}" for name, value in self._target.fixed.items()}
-        return Summary.of(
-            self,
-            {name: priors[name] for name in self._target.labels},
-            self.estimates(losses, prob),
-            prob,
-        )
-
-    def save(self, path: PathLike) -> None:
-        """Write the fit to one netCDF file, which `lifetime_bayes.load` and ArviZ both read."""
-        from ..storage.netcdf import save
-
-        save(self, path)
-
-    def report(
-        self, path: PathLike, losses: Losses = None, prob: float = 0.95, *, at: Any = None
-    ) -> None:
-        """Write one self-contained HTML page: data, priors, verdict, estimates and plots.
-
-        For a regression, `at` gives the conditions to show; by default some of the data's.
-        """
-        from ..report.page import write_report
-
-        write_report(self, path, losses, prob, at)
+        table = self.estimates(losses, prob)
+        chains, draws = self._positions.shape[1:]
+        facts = {
+            **({CAUTIONS: list(self.cautions)} if self.cautions else {}),
+            "Data": [str(self.data), *self.data.notes],
+            **self._target.facts(),
+            "Priors": [f"{name}: {priors[name]}" for name in self._target.labels],
+            "Sampler": [f"{self.sampler}, {chains} x {draws} draws, seed {self.seed}"],
+            "Checks": _verdict(self.diagnostics, self.sampler),
+        }
+        facts["Sampler"] += self.diagnostics.retries
+        if not math.isnan(self.log_evidence):
+            facts["Evidence"] = [f"log {self.log_evidence:.3f} +/- {self.log_evidence_error:.3f}"]
+        title = f"{self.family.name} fit" + (f" to {self.data.name}" if self.data.name else "")
+        caption, medians = f"Estimates, with {100 * prob:g}% HPD intervals", {}
+        if table.note.str.contains("use the median").any():
+            medians = {name: float(np.median(self._values(name))) for name in table.index}
+        return Summary(title, facts, caption, table, medians=medians)
 
     def __repr__(self) -> str:
         return str(self.summary())

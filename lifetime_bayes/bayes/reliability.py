@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..distributions.properties import Distribution
-from .posterior import Fit
+from .posterior import Posterior
 
 
-def stress_strength(strength: Distribution | Fit, stress: Distribution | Fit) -> Any:
+def stress_strength(strength: Distribution | Posterior, stress: Distribution | Posterior) -> Any:
     """Return the probability that a strength exceeds an independent stress.
 
     Parameters
@@ -23,12 +23,12 @@ def stress_strength(strength: Distribution | Fit, stress: Distribution | Fit) ->
     float, ndarray or xarray.DataArray
         If either is a fit, posterior draws that `estimates` takes.
     """
-    if not all(isinstance(x, Distribution | Fit) for x in (strength, stress)):
+    if not all(isinstance(x, Distribution | Posterior) for x in (strength, stress)):
         raise TypeError("stress_strength takes fits, or distributions from a family's freeze().")
-    fits = [x for x in (strength, stress) if isinstance(x, Fit)]
+    fits = [x for x in (strength, stress) if isinstance(x, Posterior)]
     for fit in fits:
         fit._target.refuse_covariates("Stress-strength reliability")
-    laws = [x.distribution if isinstance(x, Fit) else x for x in (strength, stress)]
+    laws = [x.distribution if isinstance(x, Posterior) else x for x in (strength, stress)]
     if len(fits) == 2:
         # Fits with one seed have related draws, so those of the stress are paired at random.
         size, shape = np.prod(laws[1].shape), laws[0].shape

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..distributions.family import Family
 from ..numerics.backend import Array
+from .chain import Chain
 from .parameters import Point
 
 _INF = math.inf
@@ -23,13 +23,13 @@ _FUNCTIONS = {
 }
 
 
-def at_log_time(function: str, family: Family, point: Point, log_t: Array) -> Array:
+def at_log_time(function: str, family: Chain, point: Point, log_t: Array) -> Array:
     """Evaluate ``logpdf``, ``logcdf``, ``logsf``, ``loghazard`` or ``logrevhazard``."""
     value = getattr(family.curve(point, log_t), function)
     return value - log_t if _FUNCTIONS[function][2] else value
 
 
-def at_time(function: str, family: Family, point: Point, t: Array) -> Array:
+def at_time(function: str, family: Chain, point: Point, t: Array) -> Array:
     """Evaluate one of the functions of `at_log_time` at any time, however small or large."""
     m, (at_zero, at_infinity, _) = point.m, _FUNCTIONS[function]
     if family.defective and function in ("logcdf", "logsf"):
@@ -39,7 +39,7 @@ def at_time(function: str, family: Family, point: Point, t: Array) -> Array:
     return m.where(before, at_zero, m.where(after, at_infinity, value))
 
 
-def quantile(family: Family, point: Point, p: Array, upper: bool = False) -> Array:
+def quantile(family: Chain, point: Point, p: Array, upper: bool = False) -> Array:
     """Return the time with probability `p` below it, or above it if `upper`."""
     m = point.m
     inside = (p > 0) & (p < 1)

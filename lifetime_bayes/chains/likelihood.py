@@ -10,15 +10,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..data import LifetimeData, as_data, informative
-from ..distributions.family import Family
-from ..model.design import Design
 from ..numerics.backend import Array, quietly
 from ..numerics.links import log_probability_between
+from .chain import Chain
 from .parameters import Point
 
 BLOCK = 16_000
@@ -27,7 +26,20 @@ BLOCK = 16_000
 _NARROW = 1e-3
 
 
-def time_terms(family: Family, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
+class Design(Protocol):
+    """What the likelihood needs of a regression."""
+
+    def rows(self, table: Any) -> np.ndarray:
+        """Return numbers that stand for a table of covariates, with a column for each row."""
+
+    def conditional(self, family: Any) -> Chain:
+        """Return the family with the parameters through which the covariates act."""
+
+    def apply(self, point: Point, rows: Array) -> Point:
+        """Add those parameters to a point."""
+
+
+def time_terms(family: Chain, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
     """Return ``failed * log h - exposed * H``; late entry is a negative exposure."""
     curve = family.curve(point, log_t)
     loghazard = point.m.where(failed > 0, curve.loghazard - log_t, 0.0)
@@ -35,7 +47,7 @@ def time_terms(family: Family, point: Point, log_t: Array, failed: Array, expose
 
 
 def interval_terms(
-    family: Family, point: Point, log_lower: Array, log_upper: Array, count: Array
+    family: Chain, point: Point, log_lower: Array, log_upper: Array, count: Array
 ) -> Array:
     """Return `count` times the log probability of each interval; `log_lower` may be -inf."""
     m, left = point.m, log_lower <= -math.inf
@@ -46,7 +58,7 @@ def interval_terms(
 
 
 def narrow_terms(
-    family: Family, point: Point, log_lower: Array, width: Array, count: Array
+    family: Chain, point: Point, log_lower: Array, width: Array, count: Array
 ) -> Array:
     """Return the same for intervals whose ends nearly cancel, given their `width` in log time.
 
@@ -105,7 +117,7 @@ def tabulate(
     return {kind: tables[kind] for kind in kinds}, {kind: rows[kind] for kind in kinds}
 
 
-def terms(family: Family, point: Point, kind: str, table: Array, design: Design | None) -> Array:
+def terms(family: Chain, point: Point, kind: str, table: Array, design: Design | None) -> Array:
     """Evaluate the terms of one table, on either back end."""
     if design is not None:
         family, point = design.conditional(family), design.apply(point, table[3:])
@@ -113,7 +125,7 @@ def terms(family: Family, point: Point, kind: str, table: Array, design: Design 
 
 
 def total(
-    family: Family, point: Point, tables: Mapping[str, Array], design: Design | None = None
+    family: Chain, point: Point, tables: Mapping[str, Array], design: Design | None = None
 ) -> Array:
     """Sum all terms over the last axis, on either back end."""
     return sum((terms(family, point, *item, design).sum(-1) for item in tables.items()), 0.0)
@@ -156,7 +168,8 @@ class Likelihood:
     """
 
     def __init__(self, data: Any, design: Design | None = None) -> None:
-        self.data, self.design = as_data(data), design
+        self.data = as_data(data)
+        self.design: Any = design
         rows = self.data
         if design is None and rows.covariates is not None:
             rows = LifetimeData.interval(rows.lower, rows.upper, rows.entry, rows.count)
@@ -198,7 +211,7 @@ class Likelihood:
                 digest = 1_000_003 * digest + int(codes @ row.astype(np.int64).view(np.uint64))
         return digest % 2**128
 
-    def __call__(self, family: Family, point: Point, shape: tuple[int, ...]) -> np.ndarray:
+    def __call__(self, family: Chain, point: Point, shape: tuple[int, ...]) -> np.ndarray:
         """Return the log-likelihood at a point whose arrays broadcast to `shape`."""
         return in_blocks(
             lambda block: total(family, block, self.tables, self.design), point, shape, self.size
@@ -207,7 +220,7 @@ class Likelihood:
 
 def pointwise(
     data: LifetimeData,
-    family: Family,
+    family: Chain,
     point: Point,
     shape: tuple[int, ...],
     design: Design | None = None,

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..distributions.family import Family
 from ..numerics.backend import NUMPY, Array, quietly
 from ..numerics.links import Curve, log_probability_between
+from .chain import Chain
 from .parameters import Point
 
 type Take = Callable[[Array], Array]
@@ -38,7 +38,7 @@ _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, 16))[[0, -2, -1]].T
 """From values at the 17 Lobatto nodes to the mean and the last two Legendre coefficients."""
 
 
-def _cuts(family: Family, point: Point, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+def _cuts(family: Chain, point: Point, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """Return the quantiles `_CUTS` of log time, given that it lies between the limits."""
     first, last = family.curve(point, lower), family.curve(point, upper)
     mass = log_probability_between(NUMPY, first.to("odds").value, last.to("odds").value)
@@ -53,7 +53,7 @@ def _cuts(family: Family, point: Point, lower: np.ndarray, upper: np.ndarray) ->
 
 @dataclass
 class _Integrand:
-    family: Family
+    family: Chain
     point: Point
     weight: Weight
     shape: tuple[int, ...]
@@ -92,7 +92,7 @@ class _Integrand:
 
 
 def expect(
-    family: Family,
+    family: Chain,
     point: Point,
     shape: tuple[int, ...],
     weight: Weight,

@@ -13,18 +13,17 @@ from pytensor.graph.op import Op
 from pytensor.graph.replace import _vectorize_node, graph_replace
 from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_funcify
 
-from ..distributions.family import Family
 from ..numerics.backend import NUMPY, Array, Math, quietly
 from ..numerics.backend_pytensor import PYTENSOR, as_double
 from .parameters import Point
 
 
 class LogQuantile(Op):
-    """`Family.log_quantile` of the log odds and the parameters' values, all of one shape."""
+    """`Chain.log_quantile` of the log odds and the parameters' values, all of one shape."""
 
     __props__ = ("family",)
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Any) -> None:
         self.family = family
 
     def _point(self, m: Math, values: Sequence[Array]) -> Point:
@@ -55,7 +54,7 @@ class LogQuantile(Op):
         return graph_replace([by_level, *by_values], replacements, strict=False)
 
 
-def log_quantile(family: Family, *inputs: Array) -> Array:
+def log_quantile(family: Any, *inputs: Array) -> Array:
     """Apply `LogQuantile` to log odds and parameter values that broadcast."""
     return LogQuantile(family)(*pt.broadcast_arrays(*map(as_double, inputs)))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ..numerics import incomplete_gamma
 from ..numerics.backend import Array, Math
 from ..numerics.links import MIRROR, Curve, Link
 from .parameters import Binding, BindingLike, Point
@@ -31,13 +32,16 @@ class Step:
     logarithmic: bool = False
     bounded: bool = False
     """Whether the map has a ceiling, so that some units never fail."""
-    sharpening: float = 0.0
-    """The power of the first argument with which the map grows steeper."""
 
     @property
     def names(self) -> tuple[str, ...]:
         """The parameters that the step depends on."""
         return tuple(name for argument in self.arguments for name in argument.names)
+
+    @property
+    def sharpening(self) -> float:
+        """The power of the first argument with which the map grows steeper."""
+        return {_multiply: 1.0, incomplete_gamma.gamma: 0.5}.get(self.forward, 0.0)
 
     def _evaluate_arguments(self, point: Point) -> list[Array]:
         if self.logarithmic:
@@ -86,7 +90,7 @@ def shift(link: Link, factor: BindingLike) -> Step:
 
 def stretch(link: Link, factor: BindingLike) -> Step:
     """Multiply a link by `factor`."""
-    return Step(link, link, _multiply, _divide, (Binding.of(factor),), "stretch", sharpening=1.0)
+    return Step(link, link, _multiply, _divide, (Binding.of(factor),), "stretch")
 
 
 def relabel(source: Link, target: Link) -> Step:

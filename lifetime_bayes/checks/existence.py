@@ -14,12 +14,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
 from ..answers.estimation import OF_THE_DRAWS, REMOTE
 from ..answers.losses import LINEX, Loss, Summand, log_size
 from ..chains.parameters import Parameter, Point
+from ..distributions.properties import Distribution
 from ..model.priors.levels import LevelMarginal
 from ..model.priors.marginals import confine, release
 from ..model.priors.stated import StatedMarginal
@@ -36,6 +38,9 @@ _ONWARD = np.array([24, 30, 38, 50, 70, 100, 140, 200, 280, 380, 500])
 
 _FAR_END = np.array([300.0, 301.0])
 _STARTS, _MOST_OTHERS = 4, 10
+
+_NEED_A_MEAN = ("mean", "residual_life", "mean_deviation")
+_CORNER = 8.0
 
 _RISE = 5.0
 """The log integrand at the farthest draws is about this much below that at the mode."""
@@ -208,3 +213,17 @@ def missing_estimates(
                 reason = REMOTE if _is_remote(tail, scan, decisive) else None
             missing |= {column: reason} if reason else {}
     return missing
+
+
+def mean_life_remark(target: Target, name: str, values: np.ndarray) -> str | None:
+    """Say if the posterior allows lives with no mean, although no draw shows one."""
+    if name not in _NEED_A_MEAN or np.isinf(values).any():
+        return None
+    ends = (np.clip(m.walls, -_CORNER, _CORNER) for m in target.marginals[: target.family_size])
+    corners = Distribution(target.family, target.point(np.array(list(product(*ends))).T))
+    if not (corners.tail_index() <= 1).any():
+        return None
+    return (
+        "the priors allow tails too heavy for a mean life, so its posterior mean is strictly "
+        "infinite although no draw is; prefer the median or restricted mean"
+    )

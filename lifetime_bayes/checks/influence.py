@@ -10,7 +10,7 @@ import pandas as pd
 from ..data import informative
 from ..model.target import Target
 from ..numerics.backend import quietly
-from ..samplers.diagnostics import arviz_stats
+from ..numerics.draws import arviz_stats
 
 SENSITIVE = 0.05
 """The threshold of Kallioinen, Paananen, Buerkner and Vehtari (2024)."""

@@ -15,7 +15,7 @@ from ..data.risk_sets import best_stretch, entering
 from ..distributions.properties import Distribution
 from ..model.target import Target
 from ..numerics.backend import quietly
-from ..samplers.diagnostics import arviz_stats
+from ..numerics.draws import arviz_stats
 from ..support.tables import Table
 
 _ROWS_AT_A_TIME = 500

@@ -5,13 +5,10 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-import numpy as np
-
 from ..distributions.family import Family
 from ..model.priors.kinds import Gamma
 from ..model.target import Target
-from ..numerics.backend import NUMPY
-from .search import search
+from .estimate import Estimate
 
 
 def matched_to_ml(data: Any, family: Family | str) -> dict[str, Gamma]:
@@ -36,20 +33,16 @@ def matched_to_ml(data: Any, family: Family | str) -> dict[str, Gamma]:
         If the likelihood has no maximum, or an estimate is not positive.
     """
     target = Target(data, family, "independent")
-    optimum = search(target, [target.log_likelihood])
+    ml = Estimate(target, "ml")
     advice = "State the priors yourself, as by Gamma.from_interval(lower, upper)."
-    if optimum.covariance is None:
+    if ml.at_boundary:
         raise ValueError(
             f"The {target.family.name} likelihood of these data has no maximum, so there are no "
             f"estimates or variances to match. {advice}"
         )
     priors = {}
-    for name, free, spread in zip(
-        target.names, optimum.position, optimum.covariance.diagonal(), strict=True
-    ):
-        domain = target.family.domains[name]
-        mean = domain.from_free(NUMPY, free)
-        variance = spread * np.exp(2 * domain.log_jacobian(NUMPY, free))
+    for name, mean in ml.params.items():
+        variance = ml.se[name] ** 2
         if not mean > 0:
             raise ValueError(
                 f"The maximum-likelihood estimate of {name} is {mean:.4g}, and a gamma prior "
@@ -61,4 +54,4 @@ def matched_to_ml(data: Any, family: Family | str) -> dict[str, Gamma]:
         "so intervals will be too narrow.",
         stacklevel=2,
     )
-    return {name: priors[name] for name in target.family.parameters}
+    return priors

@@ -12,17 +12,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..answers.base import Answers
+from ..answers.intervals import tail_levels
 from ..answers.replicates import replicate
 from ..data import informative
 from ..data.nonparametric import require_right_censored
 from ..distributions.properties import Distribution
-from ..model.design import as_conditions
 from ..model.target import Target
-from ..numerics.backend import NUMPY, quietly
-from ..samplers.diagnostics import FitWarning
+from ..numerics.backend import quietly
+from ..support.errors import FitWarning
 from ..support.summary import Summary
 from . import goodness
-from .intervals import Estimand, Profile, standard_error
+from .estimands import Estimand, of_life, parameters
+from .intervals import Profile, standard_error
 from .objectives import EFFICIENT, METHODS, objectives
 from .search import Optimum, search
 
@@ -31,38 +33,23 @@ _SPIKE = 16.0
 """A log density of log time above this is a spike narrower than seven digits of the time."""
 
 
-class ClassicalFit:
-    """Point estimates of a lifetime family. Make it by `fit_classical`.
-
-    Attributes
-    ----------
-    data : LifetimeData
-    family : Family
-    method : str
-    params, se : pandas.Series
-        Estimates, and standard errors from the observed information. A fixed parameter's error
-        is 0; the others' are NaN at a boundary, and for the distance methods.
-    loglik : float
-        The log-likelihood at the estimates.
-    at_boundary : bool
-        Whether there is no proper optimum. `params` is then an arbitrary point on a ridge.
-    unbounded : bool
-        Whether that ridge is a spike on an observation, so that `loglik` has no upper limit.
-    runaway : tuple of str
-        The parameters that the data do not hold in place.
-    note : str
-        Says so in words; empty for a proper optimum.
-    """
+class Estimate(Answers):
+    """All of `ClassicalFit` but reporting."""
 
     def __init__(self, target: Target, method: str, start: np.ndarray | None = None) -> None:
-        self._target, self._objectives = target, objectives(target, method)
-        self.data, self.family, self.method = target.data, target.family, method
+        self.method, self._objectives = method, objectives(target, method)
         self._optimum: Optimum = search(target, self._objectives, start)
         self._position = self._optimum.position
+        super().__init__(target, self._position[:, None, None])
         self.loglik = float(target.log_likelihood(self._position[:, None])[0])
         self.at_boundary = self._optimum.covariance is None
         self.runaway = tuple(self._optimum.runaway)
         self.unbounded = self.at_boundary and method in EFFICIENT and self._has_spike()
+
+    def _present(self, array: Any) -> Any:
+        if self.at_boundary:
+            warnings.warn(f"{self.family.name}: {self.note}", FitWarning, stacklevel=3)
+        return array.values[0, 0]
 
     def _has_spike(self) -> bool:
         data = self.data.merged()
@@ -81,15 +68,24 @@ class ClassicalFit:
     @cached_property
     def params(self) -> pd.Series:
         """The estimates, by name."""
-        values = {
-            x.label: float(x.natural(np.array(x.at(self._position)))) for x in self._parameters()
-        }
+        values = {x.label: x.value(self._position) for x in parameters(self._target)}
         return pd.Series(values | self._target.fixed, name=self.method)[self._target.labels]
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of `params`, by name and on their own scale; NaN where `se` is."""
+        target, inner = self._target, self._optimum.covariance
+        if inner is None or self.method not in EFFICIENT:
+            inner = np.full((len(target.names),) * 2, np.nan)
+        slopes = np.array([x.slope(self._position) for x in parameters(self._target)])
+        with quietly():
+            table = pd.DataFrame(slopes[:, None] * inner * slopes, target.names, target.names)
+        return table.reindex(index=target.labels, columns=target.labels, fill_value=0.0)
 
     @cached_property
     def se(self) -> pd.Series:
         """The standard errors, by name."""
-        errors = {x.label: self._natural_error(x) for x in self._parameters()}
+        errors = {x.label: self._natural_error(x) for x in parameters(self._target)}
         errors |= dict.fromkeys(self._target.fixed, 0.0)
         return pd.Series(errors, name="se")[self._target.labels]
 
@@ -110,75 +106,54 @@ class ClassicalFit:
             "and have no standard errors. Fix a parameter, or use a simpler family or lb.fit."
         )
 
-    def _parameters(self) -> Iterator[Estimand]:
-        for index, name in enumerate(self._target.names):
-            natural = partial(self._target.domains[name].from_free, NUMPY)
-            yield Estimand(name, partial(np.take, indices=index, axis=0), natural)
-
-    def _estimands(self, survival: Any, quantile: Any, at: Any) -> list[Estimand]:
-        if survival is None and quantile is None:
-            return list(self._parameters())
-        times, shares = (
-            np.atleast_1d([] if x is None else x).astype(float) for x in (survival, quantile)
-        )
-        if not (((times > 0) & (times < np.inf)).all() and ((shares > 0) & (shares < 1)).all()):
-            raise ValueError("survival takes positive times, and quantile shares between 0 and 1.")
-
-        if self._target.design and (at is None or len(as_conditions(at)[0]) != 1):
-            raise ValueError(
-                "In a regression, survival and quantile need one set of conditions, at=."
-            )
-        at = (
-            None
-            if at is None
-            else as_conditions(self._target.conditions(at))[0].to_dict("records")[0]
-        )
-
-        def minus_log_cumhazard(t: float, x: np.ndarray) -> np.ndarray:
-            law = self._target.law(x, at)
-            return -law.family.curve(law._point, np.log(t)).to("hazard").value
-
-        def log_quantile(p: float, x: np.ndarray) -> np.ndarray:
-            law = self._target.law(x, at)
-            return law.family.log_quantile(law._point, np.log(p / (1 - p)))
-
-        def probability(y: np.ndarray) -> np.ndarray:
-            return np.exp(-np.exp(-y))
-
-        return [
-            *(
-                Estimand(f"survival[{t:.10g}]", partial(minus_log_cumhazard, t), probability)
-                for t in times
-            ),
-            *(Estimand(f"quantile[{p:.10g}]", partial(log_quantile, p), np.exp) for p in shares),
-        ]
-
     def _natural_error(self, estimand: Estimand) -> float:
         if self.at_boundary or self.method not in EFFICIENT:
             return math.nan
         with quietly():
-            around = estimand.natural(estimand.at(self._position) + np.array([-1e-5, 1e-5]))
-            return float(np.diff(around)[0] / 2e-5) * standard_error(estimand, self._optimum)
+            return estimand.slope(self._position) * standard_error(estimand, self._optimum)
 
-    def _refits(self, replications: int, seed: Any) -> Iterator[ClassicalFit]:
+    def _refits(self, replications: int, seed: Any) -> Iterator[Estimate]:
         """Fit the same way to tests simulated from this fit, climbing from its estimates."""
         if replications < 20:
             raise ValueError(f"A bootstrap needs at least 20 replications, not {replications}.")
         positions = np.repeat(self._position[:, None], replications, axis=1)
         for data in replicate(self._target, positions, np.random.default_rng(seed)):
             method = self.method if data.n_failures else "ml"
-            yield ClassicalFit(self._target.with_data(data), method, self._position)
+            yield Estimate(self._target.with_data(data), method, self._position)
 
-    def _bounds(self, estimand: Estimand, method: str, z: float) -> np.ndarray:
-        centre, sides = estimand.at(self._position), np.array([-z, z])
+    def _bounds(self, estimand: Estimand, method: str, sides: np.ndarray) -> np.ndarray:
+        """Return the bounds at some standard normal quantiles."""
+        centre = estimand.at(self._position)
+        if not math.isfinite(centre):
+            text = (
+                f"The fitted {estimand.label} is infinite or at its limit, so it has no interval."
+            )
+            warnings.warn(text, FitWarning, stacklevel=3)
+            return np.nan * sides
         if method == "wald":
-            return estimand.natural(np.array(centre)) + sides * self._natural_error(estimand)
+            return estimand.value(self._position) + sides * self._natural_error(estimand)
         if method == "transformed":
             return estimand.natural(centre + sides * standard_error(estimand, self._optimum))
-        profiles = (Profile(self._objectives[-1], estimand, self._optimum) for _ in sides)
-        return estimand.natural(
-            np.array([x.bound(s) for x, s in zip(profiles, sides, strict=True)])
-        )
+        profile = partial(Profile, self._objectives[-1], estimand, self._optimum)
+        return estimand.natural(np.array([profile().bound(z) for z in sides]))
+
+    def _bootstrap(
+        self, chosen: list[Estimand], levels: np.ndarray, replications: int, seed: Any
+    ) -> list[np.ndarray]:
+        refits = list(self._refits(replications, seed))
+        if (lost := sum(x.at_boundary for x in refits)) > replications * min(
+            *levels, *(1 - levels)
+        ):
+            warnings.warn(
+                f"{lost} of {replications} bootstrap fits had no proper optimum, so a far bound "
+                "only means that the interval is open on that side.",
+                FitWarning,
+                stacklevel=3,
+            )
+        draws = np.transpose([x._position for x in refits])[:, None]
+        return [
+            x.natural(np.quantile(x.unbounded(draws).clip(-1e300, 1e300), levels)) for x in chosen
+        ]
 
     def ci(
         self,
@@ -190,8 +165,10 @@ class ClassicalFit:
         at: Any = None,
         replications: int = 500,
         seed: int | np.random.Generator | None = None,
+        mean: bool = False,
+        side: str = "both",
     ) -> pd.DataFrame:
-        """Return confidence intervals for the parameters, or for survival and quantiles.
+        """Return confidence intervals for the parameters, or for survival, quantiles and mean life.
 
         Parameters
         ----------
@@ -206,6 +183,11 @@ class ClassicalFit:
             For a regression, the one set of conditions that survival and quantiles refer to.
         replications, seed
             For the bootstrap.
+        mean : bool
+            Whether to give a row for the mean life, likewise instead of the parameters.
+        side : {"both", "lower", "upper"}
+            A one-sided bound has all of `prob` beyond it. The other end is then the limit of the
+            quantity, such as ``inf`` for a life or 1 for survival.
 
         Returns
         -------
@@ -221,30 +203,23 @@ class ClassicalFit:
             )
         if method != "bootstrap" and self.method not in EFFICIENT:
             raise ValueError(f"Estimates by {METHODS[self.method]} have bootstrap intervals only.")
-        estimands = self._estimands(survival, quantile, at)
+        asked = survival is not None or quantile is not None or mean
+        target, levels = self._target, tail_levels(prob, side)
+        chosen = of_life(target, survival, quantile, mean, at) if asked else parameters(target)
+        inner, rows = (levels > 0) & (levels < 1), {}
         with quietly():
             if self.at_boundary:
                 warnings.warn(f"There are no intervals. {self.note}", FitWarning, stacklevel=2)
-                bounds = [np.full(2, np.nan)] * len(estimands)
+                bounds = [np.nan * levels[inner]] * len(chosen)
             elif method == "bootstrap":
-                refits = list(self._refits(replications, seed))
-                if (lost := sum(x.at_boundary for x in refits)) > replications * (1 - prob) / 2:
-                    warnings.warn(
-                        f"{lost} of {replications} bootstrap fits had no proper optimum, so a far "
-                        "bound only means that the interval is open on that side.",
-                        FitWarning,
-                        stacklevel=2,
-                    )
-                draws = np.transpose([x._position for x in refits])[:, None]
-                levels = [(1 - prob) / 2, (1 + prob) / 2]
-                bounds = [x.natural(np.quantile(x.unbounded(draws), levels)) for x in estimands]
+                bounds = self._bootstrap(chosen, levels[inner], replications, seed)
             else:
-                bounds = [self._bounds(x, method, ndtri((1 + prob) / 2)) for x in estimands]
-            rows = {
-                x.label: [float(x.natural(np.array(x.at(self._position)))), *ends]
-                for x, ends in zip(estimands, bounds, strict=True)
-            }
-        if survival is None and quantile is None:
+                bounds = [self._bounds(x, method, ndtri(levels[inner])) for x in chosen]
+            for estimand, found in zip(chosen, bounds, strict=True):
+                ends = estimand.natural(np.array([-np.inf, np.inf]))
+                ends[inner] = found
+                rows[estimand.label] = [estimand.value(self._position), *ends]
+        if not asked:
             rows |= {name: [value] * 3 for name, value in self._target.fixed.items()}
             rows = {label: rows[label] for label in self._target.labels}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "lower", "upper"])
@@ -252,7 +227,7 @@ class ClassicalFit:
 
     def profile(self, name: str, points: int = 41) -> pd.Series:
         """Return the highest log-likelihood at each of a range of values of one parameter."""
-        estimand = next((x for x in self._parameters() if x.label == name), None)
+        estimand = next((x for x in parameters(self._target) if x.label == name), None)
         if estimand is None or self.method != "ml":
             raise ValueError(f"profile takes an estimated parameter of an ML fit, not {name!r}.")
         if self.at_boundary:
@@ -298,12 +273,12 @@ class ClassicalFit:
                 figures[f"{name}_p"] = p if self.data.n_failures else math.nan
         return figures
 
-    def _summary(self) -> Summary:
+    def _summary(self, prob: float = 0.95) -> Summary:
         table = pd.DataFrame({"estimate": self.params, "se": self.se})
         caption = "Estimates"
         if not self.at_boundary and self.method in EFFICIENT:
-            table[["lower", "upper"]] = self.ci()[["lower", "upper"]]
-            caption += ", with 95% intervals"
+            table[["lower", "upper"]] = self.ci(prob)[["lower", "upper"]]
+            caption += f", with {100 * prob:g}% intervals"
         table["note"] = ["fixed" * (name in self._target.fixed) for name in table.index]
         aic = self._criteria()["aic"]
         facts = {"Data": [str(self.data), *self.data.notes], **self._target.facts()}
@@ -323,3 +298,4 @@ class ClassicalFit:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _objectives=objectives(state["_target"], state["method"]))
+        self._positions = self._position[:, None, None]

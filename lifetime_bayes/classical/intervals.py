@@ -2,32 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ..numerics.optimize import Objective, maximise
+from .estimands import Estimand
 from .search import Optimum
 
 _PENALTIES = (10.0, 300.0, 1e4)
 """Raised in turn, since a stiff penalty makes a valley too narrow to travel along."""
 
 _FARTHEST = 200.0
-
-
-@dataclass(frozen=True)
-class Estimand:
-    """A quantity on an unbounded scale, and the increasing map back to its own."""
-
-    label: str
-    unbounded: Callable[[np.ndarray], np.ndarray]
-    natural: Callable[[np.ndarray], np.ndarray]
-
-    def at(self, position: np.ndarray) -> float:
-        """Return the unbounded value at one position."""
-        return float(np.ravel(self.unbounded(position[:, None, None]))[0])
 
 
 def standard_error(estimand: Estimand, optimum: Optimum) -> float:

@@ -16,8 +16,9 @@ import pandas as pd
 
 from .. import _api as lb
 from ..answers.quantities import evaluate
-from ..fits.bayesian import as_seed, settle
 from ..model.target import make_target
+from ..numerics.streams import as_seed
+from ..samplers.sampling import settle
 from ..support.files import write_atomically
 from . import destinations, interrupts, output, values
 from .loading import load_data

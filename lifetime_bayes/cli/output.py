@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..bayes.posterior import Fit
+from ..bayes.posterior import Posterior
 from ..data import LifetimeData
 from ..support.files import write_atomically, write_csv
 
@@ -57,7 +57,7 @@ def describe_data(data: LifetimeData) -> dict[str, Any]:
     return {"name": data.name, "unit": data.unit, **counts, "scheme": scheme, **words}
 
 
-def describe_fit(fit: Fit, estimates: pd.DataFrame) -> dict[str, Any]:
+def describe_fit(fit: Posterior, estimates: pd.DataFrame) -> dict[str, Any]:
     """Return a fit's settings, verdict and estimates."""
     checks = fit.diagnostics
     return {

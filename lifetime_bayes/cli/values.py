@@ -12,31 +12,31 @@ from ..data.schemes import Scheme
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
-from ..model.priors import kinds as priors
+from ..model.priors import kinds
 from ..model.priors.defaults import paper_priors
 from ..model.priors.resolving import INDEPENDENT, Priors, with_independent_defaults
 from ..model.priors.stated import is_figure
 from .parser import SCHEMES
 
 _PRIORS = (
-    priors.Beta,
-    priors.Gamma,
-    priors.LogNormal,
-    priors.Normal,
-    priors.Reciprocal,
-    priors.Uniform,
+    kinds.Beta,
+    kinds.Gamma,
+    kinds.LogNormal,
+    kinds.Normal,
+    kinds.Reciprocal,
+    kinds.Uniform,
 )
 _LOSSES = (losses.SELF, losses.LINEX, losses.Entropy, losses.Absolute)
 
 
-def construct(text: str, kinds: Sequence[type], example: str) -> Any:
+def construct(text: str, classes: Sequence[type], example: str) -> Any:
     """Build ``Kind(1, 2)``, also written ``kind:1,2`` to spare the quotes."""
-    by_name = {kind.__name__.lower(): kind for kind in kinds}
+    by_name = {kind.__name__.lower(): kind for kind in classes}
     name, *numbers = re.split(r"[\s(),:]+", text.strip().rstrip(")").rstrip("("))
     try:
         kind, arguments = by_name[name.lower()], [float(number) for number in numbers]
     except (KeyError, ValueError):
-        known = ", ".join(kind.__name__ for kind in kinds)
+        known = ", ".join(kind.__name__ for kind in classes)
         raise ValueError(f"Cannot read {text!r}. Write one of {known}, as in {example}.") from None
     try:
         return kind(*arguments)

@@ -325,6 +325,9 @@ class LifetimeData:
         raise AttributeError("LifetimeData is immutable. Use replace(), or build new data.")
 
 
+schemes.Scheme._container = LifetimeData
+
+
 def _build(
     table: Table, unit: Label, name: Label, scheme: schemes.Scheme | None, notes: Any = ()
 ) -> LifetimeData:

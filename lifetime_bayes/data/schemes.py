@@ -9,16 +9,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import DataError, Floats, Integers, Mask
-
-if TYPE_CHECKING:
-    from .lifetimes import LifetimeData
 
 type Rows = tuple[Floats, Mask, Integers]  # time, failed, count
 
@@ -34,6 +31,8 @@ class Scheme(ABC):
     """The plan of a life test."""
 
     kind: ClassVar[str]
+    _container: ClassVar[type]
+    """`LifetimeData`, which holds a plan and so enters itself here."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -44,8 +43,8 @@ class Scheme(ABC):
         """Units that the plan needs, or None if it suits samples of many sizes."""
         return None
 
-    def record(self, times: ArrayLike, n: int | None = None) -> LifetimeData:
-        """Return the data of a test that was run to this plan.
+    def record(self, times: ArrayLike, n: int | None = None) -> Any:
+        """Return the `LifetimeData` of a test that was run to this plan.
 
         Parameters
         ----------
@@ -64,10 +63,8 @@ class Scheme(ABC):
             )
         return self._data(listed, units)
 
-    def apply(
-        self, lifetimes: ArrayLike, rng: np.random.Generator | int | None = None
-    ) -> LifetimeData:
-        """Censor a complete sample as this test would have.
+    def apply(self, lifetimes: ArrayLike, rng: np.random.Generator | int | None = None) -> Any:
+        """Return a complete sample as `LifetimeData`, censored as this test would have.
 
         Parameters
         ----------
@@ -116,13 +113,11 @@ class Scheme(ABC):
                 "Lower r, or give the number of units on test as n."
             )
 
-    def _data(self, times: Floats, n: int) -> LifetimeData:
-        from .lifetimes import LifetimeData
-
+    def _data(self, times: Floats, n: int) -> Any:
         checks.refuse_failure_at_zero(times == 0)
         time, failed, count = self._rows(times, n)
         used = count > 0
-        return LifetimeData(time[used], failed[used], count=count[used]).replace(scheme=self)
+        return self._container(time[used], failed[used], count=count[used]).replace(scheme=self)
 
 
 def _listed_then_unlisted(times: Floats, n: int) -> Rows:

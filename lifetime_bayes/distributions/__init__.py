@@ -1,1 +1,3 @@
-"""Lifetime distributions: each formula once, in log space, for NumPy and PyTensor alike."""
+"""Families, generators and frozen distributions, as users hold them."""
+
+from . import catalogue as catalogue  # which fills the registry

@@ -12,18 +12,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..chains.parameters import Parameter
 from ..numerics.backend import NUMPY, Array, Math, quietly
 from ..numerics.links import Curve
+from .joint import JointDistribution
 from .properties import Distribution
 from .registry import family
-
-if TYPE_CHECKING:
-    from .joint import JointDistribution
 
 
 def _tails(margin: Curve) -> tuple[Array, Array]:
@@ -62,8 +59,6 @@ class Copula(ABC):
 
     def join(self, *margins: Distribution) -> JointDistribution:
         """Return the joint distribution with these margins."""
-        from .joint import JointDistribution
-
         return JointDistribution(self, margins)
 
     @abstractmethod

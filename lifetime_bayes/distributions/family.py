@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 import keyword
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from ..chains.parameters import Binding, BindingLike, Parameter, Point
+from ..chains.chain import Chain
+from ..chains.parameters import Binding, BindingLike, Parameter
 from ..chains.steps import Step
-from ..chains.units import Unit, find_units
 from ..numerics.backend import Array
-from ..numerics.links import Curve
-
-if TYPE_CHECKING:
-    from .properties import Distribution
+from .properties import Distribution
 
 _RESERVED = frozenset(
     {"shape", "size", "dims", "name", "observed", "initval", "transform", "rng", "total_size"}
@@ -26,14 +19,12 @@ _RESERVED = frozenset(
     | {"group", "group_sd", "group_effect", "note"}
 )
 
-_REACH, _PRECISION = math.asinh(1e15), 1e-13
-
 type PriorSpec = tuple[str, tuple[float, ...]]
 """A prior as plain values: the name of its class and that class's arguments."""
 
 
 @dataclass(frozen=True, repr=False)
-class Family:
+class Family(Chain):
     """A parametric family of distributions on the positive half-line.
 
     Called inside a PyMC model, a family is a PyMC distribution; `freeze` gives a NumPy one.
@@ -46,9 +37,6 @@ class Family:
     domains : dict of str to Parameter
     """
 
-    name: str
-    steps: tuple[Step, ...]
-    _domains: tuple[tuple[str, Parameter], ...]
     about: str = field(default="", compare=False)
     paper_priors: Mapping[str, PriorSpec] | None = field(default=None, compare=False)
     source: str = field(default="", compare=False)
@@ -65,45 +53,6 @@ class Family:
         if self.about:
             object.__setattr__(self, "__doc__", self.about)
 
-    def __repr__(self) -> str:
-        return f"{self.name}({', '.join(self.parameters)})"
-
-    @cached_property
-    def domains(self) -> dict[str, Parameter]:
-        """The domain of each parameter."""
-        return dict(self._domains)
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        """The names of the parameters, in order."""
-        return tuple(self.domains)
-
-    @cached_property
-    def _units(self) -> tuple[dict[str, Unit], bool]:
-        return find_units(self.steps, self.domains)
-
-    @property
-    def units(self) -> dict[str, Unit]:
-        """The power of time in the unit of each parameter that has one."""
-        return self._units[0]
-
-    @property
-    def scalable(self) -> bool:
-        """Whether a change of the time unit leads to another member of the family."""
-        return self._units[1]
-
-    @cached_property
-    def sharpness(self) -> Binding:
-        """How closely lives cluster, as a product of shapes: Weibull's ``k``, or ``1 / sigma``."""
-        steep = [step for step in self.steps if step.sharpening]
-        product = Binding(tuple((str(i), step.sharpening) for i, step in enumerate(steep)))
-        return product.substitute({str(i): step.arguments[0] for i, step in enumerate(steep)})
-
-    @property
-    def defective(self) -> bool:
-        """Whether a share of the units never fails."""
-        return any(step.bounded for step in self.steps)
-
     def freeze(self, *values: Array, **named: Array) -> Distribution:
         """Fix every parameter, giving a distribution that computes with NumPy.
 
@@ -116,8 +65,6 @@ class Family:
         -------
         Distribution
         """
-        from .properties import Distribution
-
         return Distribution.from_values(self, self.collect(values, named))
 
     def __call__(self, name: str, *values: Array, **kwargs: Any) -> Any:
@@ -191,61 +138,6 @@ class Family:
                 f"{self.name} has no parameter {', '.join(unknown)}; "
                 f"its parameters are {', '.join(self.parameters)}."
             )
-
-    def stages(self, point: Point, log_t: Array) -> Iterator[tuple[Step, Curve]]:
-        """Yield each step with the curve that enters it; `point` may be filled in meanwhile."""
-        curve = Curve(point.m, "time", log_t)
-        for step in self.steps:
-            curve = curve.to(step.source)
-            yield step, curve
-            curve = step.apply(curve, point)
-
-    def curve(self, point: Point, log_t: Array) -> Curve:
-        """Evaluate the distribution function at finite log times."""
-        curve = Curve(point.m, "time", log_t)
-        for step in self.steps:
-            curve = step.apply(curve, point)
-        return curve
-
-    def log_quantile(self, point: Point, log_odds: Array) -> Array:
-        """Return the log time at which the log odds of failure reach a finite level."""
-        if point.m.symbolic and any(step.iterative for step in self.steps):
-            from ..chains.quantile_op import log_quantile
-
-            return log_quantile(self, log_odds, *map(point.value, self.parameters))
-        if any(step.inverse is None for step in self.steps):
-            return self._solve(point, log_odds)
-        m = point.m
-        curve, never = Curve(m, "odds", log_odds), None
-        for step in reversed(self.steps):
-            curve = step.undo(curve, point)
-            if step.bounded:
-                unreached = curve.value >= math.inf
-                never = unreached if never is None else never | unreached
-                curve = Curve(m, curve.link, m.where(unreached, 0.0, curve.value))
-        return curve.value if never is None else m.where(never, math.inf, curve.value)
-
-    def _solve(self, point: Point, log_odds: Array) -> Array:
-        """Newton's method within a bracket, on scales that reach any time at full precision."""
-        level = np.arcsinh(log_odds)
-        low, high, at, last = np.array([-_REACH, _REACH, 0.0, 4 * _REACH])
-        for _ in range(150):
-            curve = self.curve(point, np.sinh(at)).to("odds")
-            miss = np.arcsinh(curve.value) - level
-            # A formula that overflows to NaN is taken to be beyond the level on its own side.
-            early = np.where(np.isnan(miss), at < 0, miss < 0)
-            low, high = np.where(early, at, low), np.where(early, high, at)
-            step = -miss * np.hypot(1, curve.value) * np.exp(-curve.log_slope) / np.cosh(at)
-            tiny = np.abs(step) <= _PRECISION * (1 + np.abs(at))
-            good = (at + step > low) & (at + step < high) & (np.abs(step) < last / 2)
-            step = np.where(good | (tiny & (np.abs(miss) < 1e-3)), step, (low + high) / 2 - at)
-            at, last = at + step, np.abs(step)
-            if (last <= _PRECISION * (1 + np.abs(at))).all():
-                break
-            last = np.where(good, 2 * last, 4 * _REACH)
-        return np.where(
-            np.isnan(level), np.nan, np.sinh(at) * np.where(np.abs(at) > _REACH - 1e-6, np.inf, 1)
-        )
 
 
 class UnknownParameterError(TypeError, ValueError):

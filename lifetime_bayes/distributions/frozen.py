@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..chains import functions
+from ..chains.chain import Chain
+from ..chains.likelihood import Likelihood
 from ..chains.parameters import Point
 from ..numerics.backend import NUMPY, Array, quietly
-from .family import Family
+from ..numerics.streams import either_seed
 
 _FAR_ODDS = (1e12, 1e4, 300.0, 30.0)
 """Where limits are read: the farthest of these log odds at which a formula gives a number."""
@@ -21,14 +23,15 @@ _FAR_ODDS = (1e12, 1e4, 300.0, 30.0)
 class Functions:
     """The functions of time and of probability; `Distribution` adds the integrals."""
 
-    def __init__(self, family: Family, point: Point) -> None:
-        self.family, self._point = family, point
+    def __init__(self, family: Chain, point: Point) -> None:
+        self.family: Any = family
+        self._point = point
         with quietly():
             self.params = {name: point.value(name) for name in family.parameters}
         self.shape = np.broadcast_shapes(*(np.shape(value) for value in self.params.values()))
 
     @classmethod
-    def from_values(cls, family: Family, values: Mapping[str, ArrayLike]) -> Self:
+    def from_values(cls, family: Chain, values: Mapping[str, ArrayLike]) -> Self:
         """Check parameter values against their domains, and freeze them."""
         arrays = {name: np.array(value, dtype=float)[()] for name, value in values.items()}
         for name, array in arrays.items():
@@ -42,7 +45,7 @@ class Functions:
         if any(domain.usual for domain in family.domains.values()):
             with quietly():
                 if np.isnan(family.curve(point, np.float64(0.0)).value).any():
-                    raise ValueError(f"These values give no distribution. {family.about}")
+                    raise ValueError(f"These values give no distribution. {family.__doc__}")
         return cls(family, point)
 
     def __repr__(self) -> str:
@@ -162,6 +165,7 @@ class Functions:
         random_state: Any = None,
         *,
         beyond: ArrayLike = 0.0,
+        seed: Any = None,
     ) -> Array:
         """Draw lifetimes.
 
@@ -169,10 +173,12 @@ class Functions:
         ----------
         size : int or tuple of int, optional
             Shape of the result; by default that of the parameters.
-        random_state : int or numpy.random.Generator, optional
+        random_state, seed : int or numpy.random.Generator, optional
+            Two names for one argument.
         beyond : float or array_like
             An age that the units are known to have reached; it broadcasts with the parameters.
         """
+        random_state = either_seed(random_state, seed)
         legacy = isinstance(random_state, np.random.RandomState)
         rng = random_state if legacy else np.random.default_rng(random_state)
         shape = np.broadcast_shapes(self.shape, np.shape(beyond))
@@ -191,6 +197,4 @@ class Functions:
 
     def loglik(self, data: Any) -> Array:
         """Log-likelihood of censored data, or of an array of failure times."""
-        from ..chains.likelihood import Likelihood
-
         return Likelihood(data)(self.family, self._point, self.shape)[()]

@@ -8,6 +8,7 @@ from itertools import count
 from ..chains.parameters import BindingLike, Parameter
 from ..chains.steps import Step, mirror
 from .family import Family, UnknownParameterError, describe_constants, rebind
+from .registry import GENERATORS, as_family
 
 
 class Generator:
@@ -40,14 +41,11 @@ class Generator:
 
     def __call__(self, family: Family | str, **bindings: BindingLike) -> Family:
         """Apply the generator to a family, or to the catalogue's family of that name."""
-        from . import generators
-        from .registry import as_family
-
         family = as_family(family)
         if unknown := [name for name in bindings if name not in self.domains]:
             raise UnknownParameterError(f"{self!r} has no parameter {', '.join(unknown)}.")
         label = f"{self.name}{describe_constants(bindings)}({family.name})"
-        built_in = getattr(generators, self.name, None) is self
+        built_in = GENERATORS.get(self.name) is self
         recipe = family.derived(self.name, bindings) if built_in else None
         taken = {*family.parameters, *self.parameters}
         for name in self.parameters:

@@ -7,6 +7,7 @@ from ..chains.parameters import POSITIVE, SHAPE, SHARE, Parameter
 from ..chains.steps import formula, mirror, relabel, shift, stretch
 from ..numerics import incomplete_beta, incomplete_gamma
 from .generator import Generator
+from .registry import GENERATORS
 
 __all__ = [
     "AlphaPower",
@@ -96,16 +97,13 @@ Gamma = Generator(
     {"a": POSITIVE},
     "F = P(a, -log(1 - G)), the regularised incomplete gamma function",
     [
-        replace(
-            formula(
-                "hazard",
-                "odds",
-                incomplete_gamma.gamma,
-                incomplete_gamma.gamma_inverse,
-                "a",
-                iterative=True,
-            ),
-            sharpening=0.5,
+        formula(
+            "hazard",
+            "odds",
+            incomplete_gamma.gamma,
+            incomplete_gamma.gamma_inverse,
+            "a",
+            iterative=True,
         )
     ],
 )
@@ -164,3 +162,6 @@ Scale = Generator(
     "F(t) = G(t / scale), for a family that has no scale of its own",
     before=[shift("time", {"scale": -1})],
 )
+
+
+GENERATORS.update({name: globals()[name] for name in __all__})

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics.backend import NUMPY, Array, quietly
 from ..numerics.links import Curve
-from .copulas import Copula
+from ..numerics.streams import either_seed
 from .properties import Distribution
 
 _FAR = 1e5
@@ -23,7 +23,7 @@ class JointDistribution:
     Its functions take one time, or array of times, for each margin.
     """
 
-    def __init__(self, copula: Copula, margins: Sequence[Distribution]) -> None:
+    def __init__(self, copula: Any, margins: Sequence[Distribution]) -> None:
         if not all(isinstance(margin, Distribution) and not margin.shape for margin in margins):
             raise TypeError("Each margin must be frozen at numbers, as lb.Weibull.freeze(2, 1) is.")
         if not 2 <= len(margins) <= copula.most_margins:
@@ -61,9 +61,14 @@ class JointDistribution:
         """Joint density."""
         return np.exp(self.logpdf(*times))
 
-    def rvs(self, size: int | tuple[int, ...] = (), random_state: Any = None) -> np.ndarray:
-        """Draw lifetimes, with one for each margin along a last axis."""
-        rng, shape = np.random.default_rng(random_state), np.broadcast_shapes(size)
+    def rvs(
+        self, size: int | tuple[int, ...] = (), random_state: Any = None, *, seed: Any = None
+    ) -> np.ndarray:
+        """Draw lifetimes, with one for each margin along a last axis; see `Distribution.rvs`."""
+        rng, shape = (
+            np.random.default_rng(either_seed(random_state, seed)),
+            np.broadcast_shapes(size),
+        )
         with quietly():
             odds = self.copula._draw_odds(shape, len(self.margins), rng)
             pairs = zip(self.margins, odds, strict=True)

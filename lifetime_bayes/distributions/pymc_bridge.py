@@ -15,10 +15,10 @@ from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
 from ..chains import functions
+from ..chains.chain import Chain
 from ..chains.parameters import Point
 from ..numerics.backend import Array
 from ..numerics.backend_pytensor import PYTENSOR, as_double
-from .family import Family
 
 
 class LifetimeRV(SymbolicRandomVariable):
@@ -26,7 +26,7 @@ class LifetimeRV(SymbolicRandomVariable):
 
     ndim_supp = 0
 
-    def __init__(self, *args: Any, family: Family, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, family: Chain, **kwargs: Any) -> None:
         self.family = family
         self._print_name = (family.name, f"\\operatorname{{{family.name}}}")
         kwargs.setdefault("name", family.name)
@@ -51,11 +51,11 @@ class LifetimeRV(SymbolicRandomVariable):
         return check(result, *conditions, msg=message) if conditions else result
 
 
-def _point(family: Family, values: Sequence[Array]) -> Point:
+def _point(family: Chain, values: Sequence[Array]) -> Point:
     return Point(PYTENSOR, family.domains, dict(zip(family.parameters, values, strict=True)))
 
 
-def draw(family: Family, *values: Array, rng: Any = None, size: Any = None) -> Array:
+def draw(family: Chain, *values: Array, rng: Any = None, size: Any = None) -> Array:
     """Build the graph that draws lifetimes, by inverting logistic draws of the log odds."""
     inputs = [as_double(value) for value in values]
     rng, size = normalize_rng_param(rng), normalize_size_param(size)
@@ -76,7 +76,7 @@ class Lifetime(PositiveContinuous):
     rv_op = staticmethod(draw)
 
     @classmethod
-    def dist(cls, family: Family, values: Mapping[str, Array], **kwargs: Any) -> Array:
+    def dist(cls, family: Chain, values: Mapping[str, Array], **kwargs: Any) -> Array:
         """Make an unnamed variable."""
         return super().dist([family, *values.values()], **kwargs)
 

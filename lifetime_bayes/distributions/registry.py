@@ -5,8 +5,7 @@ from __future__ import annotations
 import difflib
 import inspect
 import re
-from collections.abc import Mapping, Sequence
-from importlib import import_module
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..chains.parameters import Parameter
@@ -17,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FAMILIES: dict[str, Family] = {}
+GENERATORS: dict[str, Callable[..., Family]] = {}
+"""The built-in generators, which a recipe may name."""
 
 
 def _key(name: str) -> str:
@@ -53,11 +54,6 @@ def register(
     return entry
 
 
-def _catalogue() -> dict[str, Family]:
-    import_module(".catalogue", __package__)
-    return _FAMILIES
-
-
 def family(name: str) -> Family:
     """Look a family up in the catalogue.
 
@@ -70,10 +66,9 @@ def family(name: str) -> Family:
     -------
     Family
     """
-    known = _catalogue()
-    if (key := _key(name)) in known:
-        return known[key]
-    close = dict.fromkeys(known[k].name for k in difflib.get_close_matches(key, known))
+    if (key := _key(name)) in _FAMILIES:
+        return _FAMILIES[key]
+    close = dict.fromkeys(_FAMILIES[k].name for k in difflib.get_close_matches(key, _FAMILIES))
     hint = f"Did you mean {' or '.join(close)}? " if close else ""
     raise ValueError(
         f"There is no family called {name!r}. {hint}"
@@ -96,21 +91,19 @@ def as_family(given: Family | str) -> Family:
 
 def from_recipe(recipe: Mapping[str, Any]) -> Family:
     """Make a family again from its `Family.recipe`."""
-    from . import generators
-
     if "catalogue" in recipe:
         return family(recipe["catalogue"])
     inner, operation = from_recipe(recipe["to"]), recipe["apply"]
     if operation == "bind":
         return inner.bind(**recipe["with"])
-    if operation not in generators.__all__:
+    if operation not in GENERATORS:
         raise ValueError(f"There is no generator {operation!r}; a newer version may have it.")
-    return getattr(generators, operation)(inner, **recipe["with"])
+    return GENERATORS[operation](inner, **recipe["with"])
 
 
 def all_families() -> list[Family]:
     """Return each family of the catalogue once."""
-    return list({id(entry): entry for entry in _catalogue().values()}.values())
+    return list({id(entry): entry for entry in _FAMILIES.values()}.values())
 
 
 def families() -> pd.DataFrame:

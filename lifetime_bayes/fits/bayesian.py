@@ -1,67 +1,58 @@
-"""One call from lifetimes to a checked posterior."""
+"""One call from lifetimes to a checked posterior, and from a file back to one."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..bayes.posterior import Fit
+from ..answers.losses import Losses
+from ..bayes.posterior import Posterior
 from ..checks import influence
 from ..distributions.family import Family
 from ..model.priors.resolving import Priors
-from ..model.target import Target, make_target
-from ..numerics.streams import stream
-from ..samplers.diagnostics import FitWarning
-from ..samplers.sampling import SAMPLERS, Settings, draw_sample
+from ..model.target import make_target, warn_of_doubts
+from ..numerics.streams import as_seed
+from ..report.bayesian import write_report
+from ..samplers.sampling import settle
+from ..storage import netcdf
+from ..support.errors import FitWarning
+from ..support.files import PathLike
 
 
-def as_seed(seed: int | np.random.Generator | None) -> int:
-    """Return a whole number that repeats a run, drawing one if none is given."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return int(np.random.default_rng(seed).integers(2**31))
-    if not isinstance(seed, Integral) or seed < 0:
-        raise ValueError(f"seed must be a whole number, at least 0, or a Generator, not {seed!r}.")
-    return int(seed)
+class Fit(Posterior):
+    """The posterior of a lifetime family. Make it by `lifetime_bayes.fit`.
 
+    Attributes
+    ----------
+    data : LifetimeData
+    family : Family
+    priors : dict
+        The prior or fixed value of every parameter, defaults included. A prior on a quantile or
+        on survival stands in place of the scale's.
+    sampler : str
+    seed : int
+        Repeats the fit.
+    diagnostics : Diagnostics
+    log_evidence, log_evidence_error : float
+        The log marginal likelihood and its Monte Carlo error. They leave out the combinatorial
+        constant of a censoring scheme, and are NaN under an improper prior.
+    """
 
-def settle(
-    sampler: str = "nuts",
-    draws: int | None = None,
-    tune: int | None = None,
-    chains: int = 4,
-    target_accept: float = 0.9,
-    retries: int = 3,
-    cross_check: bool = True,
-    progressbar: bool | None = None,
-    particles: int = 600,
-) -> Settings:
-    """Check the sampling arguments of `fit`, and fill in the sampler's own defaults."""
-    if sampler not in SAMPLERS:
-        raise ValueError(f"sampler must be one of {', '.join(SAMPLERS)}, not {sampler!r}.")
-    draws = SAMPLERS[sampler][0] if draws is None else draws
-    tune = SAMPLERS[sampler][1] if tune is None else tune
-    return Settings(
-        sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
-    )
+    def save(self, path: PathLike) -> None:
+        """Write the fit to one netCDF file, which `lifetime_bayes.load` and ArviZ both read."""
+        netcdf.save(self, path)
 
+    def report(
+        self, path: PathLike, losses: Losses = None, prob: float = 0.95, *, at: Any = None
+    ) -> None:
+        """Write one self-contained HTML page: data, priors, verdict, estimates and plots.
 
-def warn_of_doubts(target: Target) -> None:
-    """Warn of what may be a slip in the formula, before time is spent on the fit."""
-    for doubt in target.design.doubts if target.design else ():
-        warnings.warn(doubt, FitWarning, stacklevel=3)
-
-
-def run(target: Target, settings: Settings, seed: int, own_seed: bool = False) -> Fit:
-    """Fit without warning; `own_seed` says that no other fit has this seed."""
-    target.require_unknowns()
-    if target.standard_effects and settings.sampler != "nuts":
-        raise ValueError("A random intercept needs sampler='nuts'.")
-    rng = np.random.default_rng(seed) if own_seed else stream(seed, target.key)
-    return Fit(target, draw_sample(target, settings, rng), settings.sampler, seed)
+        For a regression, `at` gives the conditions to show; by default some of the data's.
+        """
+        write_report(self, path, losses, prob, at)
 
 
 def fit(
@@ -153,10 +144,36 @@ def fit(
     )
     target = make_target(data, family, priors, formula, effect, group, baseline)
     warn_of_doubts(target)
-    result = run(target, settings, as_seed(seed))
+    result = Fit._run(target, settings, as_seed(seed))
     if not result.diagnostics.ok:
         problems = " ".join(result.diagnostics.problems)
         warnings.warn(f"{target.family.name} fit: {problems}", FitWarning, stacklevel=2)
     if target.data.n_failures > 1 and (remark := influence.data_remark(target)):
         warnings.warn(remark, FitWarning, stacklevel=2)
     return result
+
+
+def load(path: PathLike, family: Family | None = None) -> Fit:
+    """Read a fit that `Fit.save` wrote. Nothing in the file is run as code.
+
+    Parameters
+    ----------
+    path : str or path
+    family : Family, optional
+        Needed only for a family with a baseline or generator of your own.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    FileFormatError
+        If the file is not a saved fit, is damaged, or needs a newer version.
+
+    Warns
+    -----
+    FitWarning
+        If the model no longer gives the saved log-likelihoods. The fit then opens as not ok.
+    """
+    return netcdf.load(Fit, path, family)

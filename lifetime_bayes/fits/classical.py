@@ -7,11 +7,43 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from ..classical.estimate import ClassicalFit
+from ..classical.estimate import Estimate
 from ..distributions.family import Family
-from ..model.target import make_target
-from ..samplers.diagnostics import FitWarning
-from .bayesian import warn_of_doubts
+from ..model.target import make_target, warn_of_doubts
+from ..report.classical import write_classical_report
+from ..support.errors import FitWarning
+from ..support.files import PathLike
+
+
+class ClassicalFit(Estimate):
+    """Point estimates of a lifetime family. Make it by `fit_classical`.
+
+    Attributes
+    ----------
+    data : LifetimeData
+    family : Family
+    method : str
+    params, se : pandas.Series
+        Estimates, and standard errors from the observed information. A fixed parameter's error
+        is 0; the others' are NaN at a boundary, and for the distance methods.
+    loglik : float
+        The log-likelihood at the estimates.
+    at_boundary : bool
+        Whether there is no proper optimum. `params` is then an arbitrary point on a ridge.
+    unbounded : bool
+        Whether that ridge is a spike on an observation, so that `loglik` has no upper limit.
+    runaway : tuple of str
+        The parameters that the data do not hold in place.
+    note : str
+        Says so in words; empty for a proper optimum.
+    """
+
+    def report(self, path: PathLike, prob: float = 0.95, *, at: Any = None) -> None:
+        """Write one self-contained HTML page: data, estimates with their intervals, and plots.
+
+        For a regression, `at` gives the conditions to show; by default some of the data's.
+        """
+        write_classical_report(self, path, prob, at)
 
 
 def fit_classical(

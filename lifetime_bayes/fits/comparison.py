@@ -10,21 +10,22 @@ import numpy as np
 import pandas as pd
 
 from ..answers.losses import Losses, as_losses
-from ..bayes.posterior import Fit
-from ..classical.estimate import ClassicalFit
 from ..classical.objectives import METHODS
 from ..data import DataError, as_data
 from ..distributions.family import Family
 from ..distributions.registry import as_family
 from ..model.priors.resolving import Priors
-from ..model.target import make_target
-from ..samplers.diagnostics import FitWarning
+from ..model.target import make_target, warn_of_doubts
+from ..numerics.streams import as_seed
+from ..samplers.sampling import settle
 from ..samplers.smc import SamplingError
+from ..support.errors import FitWarning
 from ..support.progress import progress
 from ..support.summary import Summary
 from ..support.tables import Table
-from . import bayesian as fitting
-from .classical import fit_classical
+from . import bayesian
+from .bayesian import Fit
+from .classical import ClassicalFit, fit_classical
 
 DEFAULT_FAMILIES = (
     *("Exponential", "Weibull", "LogNormal", "Gamma", "LogLogistic"),
@@ -160,7 +161,7 @@ def compare(
     """
     if isinstance(data, list | tuple) and data and isinstance(data[0], Fit | ClassicalFit):
         raise TypeError("compare takes data and a list of families, and makes the fits itself.")
-    data, seed = as_data(data), fitting.as_seed(seed)
+    data, seed = as_data(data), as_seed(seed)
     given = DEFAULT_FAMILIES if families is None else families
     if isinstance(given, Mapping):
         chosen = {str(label): as_family(x) for label, x in given.items()}
@@ -177,8 +178,8 @@ def compare(
     # Mistakes in the arguments stop the comparison here, before anything is fitted.
     model = formula, effect, None, baseline
     targets = {k: make_target(data, x, by_family[k], *model) for k, x in chosen.items()}
-    fitting.warn_of_doubts(next(iter(targets.values())))
-    settings = fitting.settle(sampler=sampler, progressbar=False, **options)
+    warn_of_doubts(next(iter(targets.values())))
+    settings = settle(sampler=sampler, progressbar=False, **options)
 
     rows, fits, classical = {}, {}, {}
     with progress("Families", progressbar) as report:
@@ -193,7 +194,7 @@ def compare(
             except (ValueError, ArithmeticError) as error:
                 notes.append(f"ML failed: {error}")
             try:
-                fit = fits[name] = fitting.run(target, settings, seed)
+                fit = fits[name] = Fit._run(target, settings, seed)
                 checks = fit.diagnostics
                 row |= {**fit.loo(), "ok": checks.ok, "r_hat": checks.table.r_hat.max()}
                 row |= {"ess": checks.table[["ess_bulk", "ess_tail"]].min(axis=None)}
@@ -239,7 +240,7 @@ def compare_estimators(
     if unknown := [method for method in methods if method not in METHODS]:
         raise ValueError(f"methods must be among {', '.join(METHODS)}, not {unknown[0]!r}.")
     chosen, rows = as_losses(losses), {}
-    fit = fitting.fit(data, family, priors, sampler=sampler, **options)
+    fit = bayesian.fit(data, family, priors, sampler=sampler, **options)
     for method in methods:
         try:
             with warnings.catch_warnings(action="ignore", category=FitWarning):

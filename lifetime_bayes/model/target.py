@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -19,6 +19,7 @@ from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from ..numerics.backend import NUMPY, quietly
 from ..numerics.streams import stream
+from ..support.errors import FitWarning
 from .design import EFFECTS, NEW_GROUP, Design, as_conditions
 from .priors import kinds
 from .priors.defaults import independent_prior
@@ -71,6 +72,17 @@ class Target:
         self.standard_effects = design.standard_effects if design else ()
         self.labels = [name for name in self.domains if name not in self.standard_effects]
         self.family_size = sum(name in self.family.domains for name in self.names)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("data", "family", "priors", "design")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Build all anew from the definition, which lets a pickle outlive its release."""
+        data, design, priors = state["data"], state["design"], state["priors"]
+        if design and not hasattr(design, "format_1"):
+            design = Design(data, design.formula, design.effect, design.group, format_1=True)
+        given = {k: x for k, x in priors.items() if not design or k not in design.standard_effects}
+        Target.__init__(self, data, state["family"], given, design)
 
     @property
     def key(self) -> str:
@@ -138,7 +150,8 @@ class Target:
 
     def widened(self, factor: float) -> Self:
         """Return a copy whose normal and lognormal priors are wider, to search further."""
-        wider = copy.copy(self)
+        wider = object.__new__(type(self))
+        vars(wider).update(vars(self))
         wider.marginals = wider.reference = tuple(
             replace(m, prior=replace(m.prior, sigma=factor * m.prior.sigma))
             if isinstance(m.prior, kinds.Normal | kinds.LogNormal)
@@ -263,3 +276,9 @@ def make_target(
         return Target(data, family, priors)
     design = Design(data, formula, effect, group, baseline)
     return Target(data, family, priors, design if design.domains else None)
+
+
+def warn_of_doubts(target: Target) -> None:
+    """Warn of what may be a slip in the formula, before time is spent on the fit."""
+    for doubt in target.design.doubts if target.design else ():
+        warnings.warn(doubt, FitWarning, stacklevel=3)

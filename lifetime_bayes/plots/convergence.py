@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.posterior import Fit
-from ..samplers.diagnostics import arviz_stats
+from ..bayes.posterior import Posterior
+from ..numerics.draws import arviz_stats
 from . import style
 from .draws import chosen_draws
 
@@ -17,7 +17,7 @@ type Names = Sequence[str] | str | None
 
 
 def _by_chain(
-    fit: Fit,
+    fit: Posterior,
     parameters: Names,
     axes: Any,
     xlabel: str,
@@ -38,7 +38,7 @@ def _by_chain(
     return grid
 
 
-def trace(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def trace(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each chain's draws in order; they should overlap as one steady band."""
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
@@ -50,7 +50,7 @@ def trace(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray
     return _by_chain(fit, parameters, axes, "Draw", panel)
 
 
-def rank(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def rank(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each chain's share of the pooled ranks; all should stay near the even share."""
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
@@ -67,7 +67,7 @@ def rank(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
 
 
 def autocorrelation(
-    fit: Fit, parameters: Names = None, *, lags: int = 40, axes: Any = None
+    fit: Posterior, parameters: Names = None, *, lags: int = 40, axes: Any = None
 ) -> np.ndarray:
     """Plot each chain's autocorrelation, of ranks so that a few far draws do not hide it."""
 
@@ -82,7 +82,7 @@ def autocorrelation(
     return _by_chain(fit, parameters, axes, "Lag", panel)
 
 
-def running_mean(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def running_mean(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each chain's mean so far; a late jump shows a mean that rests on a few draws."""
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
@@ -94,7 +94,7 @@ def running_mean(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.
     return _by_chain(fit, parameters, axes, "Draws", panel)
 
 
-def pairs(fit: Fit, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def pairs(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each pair of parameters, with divergences marked and log axes across decades."""
     draws = {name: x.ravel() for name, x in chosen_draws(fit, parameters).items()}
     if len(draws) < 2:

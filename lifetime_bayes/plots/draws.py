@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..bayes.posterior import Fit
+from ..bayes.posterior import Posterior
 from ..numerics.backend import quietly
 
 
-def chosen_draws(fit: Fit, parameters: Sequence[str] | str | None) -> dict[str, np.ndarray]:
+def chosen_draws(fit: Posterior, parameters: Sequence[str] | str | None) -> dict[str, np.ndarray]:
     """Return (chain, draw) values of some sampled parameters; by default of all."""
-    if not isinstance(fit, Fit):
+    if not isinstance(fit, Posterior):
         raise TypeError(f"This plot takes the result of lb.fit, not {type(fit).__name__}.")
     target = fit._target
     sampled = [name for name in target.labels if name in target.names]

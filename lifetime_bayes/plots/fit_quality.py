@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.posterior import Fit
+from ..bayes.posterior import Posterior
 from ..checks.misfit import residuals
-from ..classical.estimate import ClassicalFit
+from ..classical.estimate import Estimate
 from ..distributions.registry import family
 from . import style
 from .curves import estimate_line, last_time, survival_at_entry
@@ -50,7 +50,7 @@ def _points(series: Series) -> tuple[np.ndarray, np.ndarray]:
     return times[2:-1:2][kept], failed[kept]
 
 
-def has_points(fit: Fit) -> bool:
+def has_points(fit: Any) -> bool:
     """Say whether a fit's data have anything to show on probability paper."""
     return bool(fit.data.n_failures and _points(_with_data(fit)[0])[0].size)
 
@@ -122,12 +122,12 @@ def probability_paper(
 
 
 def profile(
-    fit: ClassicalFit, parameter: str, *, prob: float = 0.95, ax: style.Axes = None
+    fit: Estimate, parameter: str, *, prob: float = 0.95, ax: style.Axes = None
 ) -> style.Axes:
     """Plot the profile log-likelihood of one parameter, with the level that bounds its interval."""
     from scipy.special import chdtri
 
-    if not isinstance(fit, ClassicalFit):
+    if not isinstance(fit, Estimate):
         raise TypeError("profile takes the result of lb.fit_classical.")
     curve, ax = fit.profile(parameter), style.one_panel(ax)
     ax.plot(curve.index, curve, label="profile", **style.line(0))
@@ -142,7 +142,7 @@ def profile(
 
 
 def predictive_check(
-    fit: Fit, *, draws: int = 60, seed: int | None = 0, ax: style.Axes = None
+    fit: Posterior, *, draws: int = 60, seed: int | None = 0, ax: style.Axes = None
 ) -> style.Axes:
     """Plot the data's survival estimate among those of tests simulated from the posterior."""
     copies, ax = fit.posterior_predictive(draws, seed=seed), style.one_panel(ax)

@@ -9,16 +9,16 @@ import numpy as np
 
 from ..answers.estimation import estimates
 from ..answers.losses import LINEX, SELF, Entropy, Losses, as_losses
-from ..bayes.posterior import Fit
+from ..bayes.posterior import Posterior
 from ..numerics.backend import NUMPY, quietly
-from ..samplers.diagnostics import arviz_stats
+from ..numerics.draws import arviz_stats
 from . import style
 from .draws import chosen_draws
 
 _MARKERS = "osD^v<>"
 
 
-def _prior_density(fit: Fit, name: str, values: np.ndarray) -> np.ndarray | None:
+def _prior_density(fit: Posterior, name: str, values: np.ndarray) -> np.ndarray | None:
     """Return a proper prior's density, averaged over any parameter that its centre depends on."""
     target = fit._target
     marginal = target.marginals[target.names.index(name)]
@@ -33,7 +33,7 @@ def _prior_density(fit: Fit, name: str, values: np.ndarray) -> np.ndarray | None
 
 
 def posterior(
-    fit: Fit,
+    fit: Posterior,
     parameters: Sequence[str] | str | None = None,
     *,
     losses: Losses = None,
@@ -87,7 +87,7 @@ def asymmetry(fit: Any, parameter: str | None = None, *, axes: Any = None) -> np
     `fit` is a fit with the name of a `parameter`, or the draws of one quantity, such as
     ``fit.quantile(0.1)``. An estimate that does not exist, or rests on a few draws, is left out.
     """
-    if isinstance(fit, Fit):
+    if isinstance(fit, Posterior):
         (name, values), *others = chosen_draws(fit, parameter).items()
         if others:
             raise ValueError(f"Name one parameter, as in asymmetry(fit, {name!r}).")
@@ -101,7 +101,7 @@ def asymmetry(fit: Any, parameter: str | None = None, *, axes: Any = None) -> np
         grid, (LINEX, Entropy), (1.5 / values.std() * steps, 3 * steps), strict=True
     ):
         losses = [SELF(), *(kind(float(f"{delta:.3g}")) for delta in deltas)]
-        if isinstance(fit, Fit):
+        if isinstance(fit, Posterior):
             row = fit._estimates([name], losses, 0.95).iloc[0]
         else:
             row = estimates(fit, losses).iloc[0]

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.quantities import condition_labels
-from ..bayes.posterior import Fit
-from ..classical.estimate import ClassicalFit
+from ..answers.intervals import tail_levels
+from ..answers.labels import condition_labels
+from ..bayes.posterior import Posterior
+from ..classical.estimate import Estimate
 from ..data import LifetimeData
 from ..distributions.properties import Distribution
 from ..model.design import as_conditions
@@ -29,10 +30,8 @@ class Series:
 
     def summarise(self, method: str, x: np.ndarray, prob: float) -> np.ndarray:
         """Return the lower end, the median and the upper end of a function, at each of `x`."""
-        if not 0 < prob < 1:
-            raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {prob}.")
-        values = getattr(self.law, method)(x[:, None])
-        return np.quantile(values, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=1, method="nearest")
+        (low, high), values = tail_levels(prob, "both"), getattr(self.law, method)(x[:, None])
+        return np.quantile(values, [low, 0.5, high], axis=1, method="nearest")
 
 
 def _units_at(data: LifetimeData, condition: Mapping[str, Any]) -> LifetimeData | None:
@@ -50,20 +49,20 @@ def _units_at(data: LifetimeData, condition: Mapping[str, Any]) -> LifetimeData 
     return LifetimeData.interval(*bounds, unit=data.unit)
 
 
-def positions_of(result: Fit | ClassicalFit) -> np.ndarray:
+def positions_of(result: Posterior | Estimate) -> np.ndarray:
     """Return evenly spaced draws as columns, or a classical estimate as it is."""
-    if isinstance(result, ClassicalFit):
+    if isinstance(result, Estimate):
         return result._position
     pooled = result._positions.reshape(len(result._positions), -1)
     return pooled[:, :: max(1, pooled.shape[1] // _MOST_DRAWS)]
 
 
 def _default_label(result: Any) -> str:
-    if isinstance(result, ClassicalFit):
+    if isinstance(result, Estimate):
         return f"{result.family.name} ({result.method}{', no optimum' * result.at_boundary})"
     if isinstance(result, Distribution):
         return repr(result).replace(".freeze", "")
-    if isinstance(result, Fit):
+    if isinstance(result, Posterior):
         return result.family.name
     raise TypeError(f"Expected a fit or a frozen distribution, not {type(result).__name__}.")
 
@@ -85,7 +84,7 @@ def as_series(results: Any, at: Any = None) -> list[Series]:
             series.append(Series(label, result, None, result))
             continue
         target, positions = result._target, positions_of(result)
-        if isinstance(result, Fit) and not result.diagnostics.ok:
+        if isinstance(result, Posterior) and not result.diagnostics.ok:
             label = f"{label} (not ok)"
         conditions = target.conditions(at)
         if conditions is None:

@@ -2,18 +2,19 @@
 
 ``nutpie.compile_pymc_model`` serves any model: it also compiles starting points, shapes and the
 trace, in a form that Numba's disk cache misses. This model has one flat variable and needs none of
-that, which halves the wait for a first fit. The price is the use of nutpie's own model class, for
-which its version is pinned.
+that, which halves the wait for a first fit. The price is the use of nutpie's private classes, so
+`nuts` takes this path only for the versions that it lists.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
 import numpy as np
+import pyarrow
 import pytensor
 import pytensor.tensor as pt
 from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
@@ -47,7 +48,7 @@ def _table(layout: np.ndarray) -> Any:
     return numba.carray(address_as_void_pointer(layout[0]), (layout[1], layout[2]), np.float64)
 
 
-def compile_density(model: Any) -> Any:
+def _compile_density(model: Any) -> Any:
     """Compile the log density and its gradient, as a C function that is given its data."""
     inputs = {name: kind() for name, kind in _INPUTS.items()}
     (y,), (density,) = model.value_vars, model.replace_rvs_by_values(model.potentials)
@@ -76,22 +77,47 @@ def compile_density(model: Any) -> Any:
     return log_density
 
 
-def with_data(density: Any, data: Mapping[str, np.ndarray], size: int, start: Callable) -> Any:
-    """Join a compiled density to its data, as a model of `size` coordinates."""
-    arrays = {key: np.array(data.get(key, []), dtype=float, order="C", ndmin=2) for key in _INPUTS}
-    return CompiledPyMCModel(
-        compiled_logp_func=density,
-        compiled_expand_func=_copy_draw(),
-        initial_point_func=start,
-        shared_data=arrays,  # which keeps alive what `user_data` points to
-        shared_var_keys={},
-        user_data=np.array([[x.ctypes.data, *x.shape] for x in arrays.values()], dtype=np.int64),
-        n_expanded=size,
-        shape_info=([graph.VARIABLE], [slice(0, size)], [(size,)]),
-        logp_func=None,
-        expand_func=None,
-        _n_dim=size,
-        _shapes={graph.VARIABLE: (size,)},
-        _coords={},
-        dims={},
-    )
+class Shortcut:
+    """A compiled model, with the methods of `nuts._Public`."""
+
+    options: ClassVar = {"return_raw_trace": True}
+
+    def __init__(self, model: Any) -> None:
+        self.density = _compile_density(model)
+
+    def with_data(self, data: Mapping[str, np.ndarray], starts: np.ndarray) -> Any:
+        size = len(starts)
+
+        def start(seed: int) -> np.ndarray:
+            return np.ascontiguousarray(starts[:, seed % starts.shape[1]])
+
+        arrays = {
+            key: np.array(data.get(key, []), dtype=float, order="C", ndmin=2) for key in _INPUTS
+        }
+        return CompiledPyMCModel(
+            compiled_logp_func=self.density,
+            compiled_expand_func=_copy_draw(),
+            initial_point_func=start,
+            shared_data=arrays,  # which keeps alive what `user_data` points to
+            shared_var_keys={},
+            user_data=np.array(
+                [[x.ctypes.data, *x.shape] for x in arrays.values()], dtype=np.int64
+            ),
+            n_expanded=size,
+            shape_info=([graph.VARIABLE], [slice(0, size)], [(size,)]),
+            logp_func=None,
+            expand_func=None,
+            _n_dim=size,
+            _shapes={graph.VARIABLE: (size,)},
+            _coords={},
+            dims={},
+        )
+
+    def read(self, trace: Any, tune: int, names: tuple[str, ...]) -> list[np.ndarray]:
+        def column(batches: list, name: str) -> np.ndarray:
+            arrays = (pyarrow.array(batch.column(name))[tune:] for batch in batches)
+            flat = (array.flatten() if name == graph.VARIABLE else array for array in arrays)
+            return np.array([array.to_numpy(zero_copy_only=False) for array in flat])
+
+        values, statistics = trace.get_arrow_trace()
+        return [column(values, graph.VARIABLE), *(column(statistics, name) for name in names)]

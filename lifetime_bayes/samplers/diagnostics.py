@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..numerics.backend import quietly
+from ..numerics.draws import arviz_stats, held_to_scatter
 from ..support.tables import Table
 from .smc import Population
 
@@ -21,10 +21,6 @@ MAX_EVIDENCE_ERROR = 0.05
 _LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 _MAX_DISAGREEMENT = 4.5
 """In standard errors. Samplers that agree pass every comparison of a fit 9,998 times in 10,000."""
-
-
-class FitWarning(UserWarning):
-    """A fit that should not be used as it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,24 +59,6 @@ class Diagnostics:
 
     def __repr__(self) -> str:
         return f"Diagnostics(ok={self.ok}, problems={self.problems!r}, retries={self.retries!r})"
-
-
-def arviz_stats() -> Any:
-    """Return ArviZ's functions on plain arrays, which take a second or two to import."""
-    from arviz_stats.base import array_stats
-
-    return array_stats
-
-
-def held_to_scatter(ess: float, draws: np.ndarray) -> float:
-    """Lower an effective sample size where the chains' means scatter more than it allows."""
-    from scipy.special import chdtri
-
-    chains = len(draws)
-    if chains < 2 or not draws.var() > 0:
-        return ess
-    ratio = draws.mean(1).var(ddof=1) / chains / (draws.var() / ess)
-    return ess / ratio if ratio > chdtri(chains - 1, 0.01) / (chains - 1) else ess
 
 
 def convergence(positions: np.ndarray, names: Sequence[str], resampled: bool) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,7 @@ def once_per_structure(compile_model: Callable[[Any], Any]) -> Callable[[Coordin
     """Remember what a function makes of the `sampling_model` of each recent `structure`."""
     compiled: OrderedDict[Hashable, Any] = OrderedDict()
 
+    @wraps(compile_model)
     def lookup(coordinates: Coordinates) -> Any:
         key = structure(coordinates.target)
         if key not in compiled:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,14 +10,51 @@ from ..support.progress import Report
 from . import graph
 from .coordinates import Coordinates
 
+SHORTCUT_VERSIONS = ("0.16.10", "0.16.11")
+"""The versions of nutpie whose private classes `compiled` is known to fit."""
+
 _STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "maxdepth_reached")
+
+
+class _Public:
+    """A model compiled by nutpie's public interface, which suits any version."""
+
+    options: ClassVar = {"save_warmup": False}
+
+    def __init__(self, model: Any) -> None:
+        import nutpie
+        import pytensor
+        import pytensor.tensor as pt
+
+        self.starts = pytensor.shared(np.zeros((model[graph.VARIABLE].type.shape[0], 1)))
+        chosen = pt.random.integers(
+            0, self.starts.shape[1], rng=pt.random.shared_rng(seed=0), return_next_rng=True
+        )[1]
+        start = {graph.VARIABLE: self.starts[:, chosen]}
+        self.model = nutpie.compile_pymc_model(
+            model, freeze_model=False, initial_points=start, jitter_rvs=set()
+        )
+
+    def with_data(self, data: dict[str, np.ndarray], starts: np.ndarray) -> Any:
+        """Return what ``nutpie.sample`` takes, for chains that begin at columns of `starts`."""
+        self.starts.set_value(starts)
+        return self.model.with_data(**data)
+
+    def read(self, trace: Any, tune: int, names: tuple[str, ...]) -> list[np.ndarray]:
+        """Return the coordinates and then some statistics, each as (chain, draw, ...)."""
+        statistics = (trace["sample_stats"][name].values for name in names)
+        return [trace["posterior"][graph.VARIABLE].values, *statistics]
 
 
 @graph.once_per_structure
 def _compile(model: Any) -> Any:
-    from .compiled import compile_density
+    import nutpie
 
-    return compile_density(model)
+    if nutpie.__version__ not in SHORTCUT_VERSIONS:
+        return _Public(model)
+    from .compiled import Shortcut  # which loads Numba
+
+    return Shortcut(model)
 
 
 def sample(
@@ -34,18 +71,13 @@ def sample(
     """Run chains from columns of `starts`; return (coordinate, chain, draw) and statistics."""
     import nutpie
 
-    from .compiled import with_data
-
-    def start(seed: int) -> np.ndarray:
-        return np.ascontiguousarray(starts[:, seed % starts.shape[1]])
-
     def progress(states: list) -> None:
         report(sum(state.finished_draws for state in states) / (chains * (tune + draws)))
 
-    model = with_data(_compile(coordinates), graph.model_data(coordinates), len(starts), start)
+    compiled = _compile(coordinates)
     # nutpie's blocking call would answer Ctrl-C by returning a shorter run as if it were whole.
     running = nutpie.sample(
-        model,
+        compiled.with_data(graph.model_data(coordinates), starts),
         draws=draws,
         tune=tune,
         chains=chains,
@@ -53,21 +85,13 @@ def sample(
         target_accept=target_accept,
         progress_bar=False,
         progress_callback=progress,
-        return_raw_trace=True,
         blocking=False,
+        **compiled.options,
     )
     try:
-        values, statistics = running.wait().get_arrow_trace()
+        y, *statistics = compiled.read(running.wait(), tune, _STATISTICS)
     except BaseException:
         running.cancel()
         raise
-
-    def column(batches: list, name: str) -> np.ndarray:
-        import pyarrow
-
-        arrays = (pyarrow.array(batch.column(name))[tune:] for batch in batches)
-        flat = (array.flatten() if name == graph.VARIABLE else array for array in arrays)
-        return np.array([array.to_numpy(zero_copy_only=False) for array in flat])
-
-    y = np.moveaxis(column(values, graph.VARIABLE).reshape(chains, draws, -1), -1, 0)
-    return y, {name: column(statistics, name) for name in _STATISTICS}
+    y = np.moveaxis(y.reshape(chains, draws, -1), -1, 0)
+    return y, dict(zip(_STATISTICS, statistics, strict=True))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,24 @@ from .approximation import rough_sample
 from .coordinates import Coordinates
 from .diagnostics import Diagnostics
 
-SAMPLERS = {"nuts": (1000, 300), "metropolis": (5000, 1000), "smc": (1000, 0)}
-"""The default numbers of draws and of tuning steps of each sampler."""
+
+class Sampler(NamedTuple):
+    """A sampler's default draws and tuning steps, and the module with its ``sample``.
+
+    That runs chains from the population's draws, in straightened coordinates; see `metropolis`.
+    """
+
+    title: str
+    draws: int
+    tune: int
+    chains: Any = None
+
+
+SAMPLERS = {
+    "nuts": Sampler("NUTS", 1000, 300, nuts),
+    "metropolis": Sampler("Metropolis", 5000, 1000, metropolis),
+    "smc": Sampler("Population", 1000, 0),
+}
 
 _LEAST = {"draws": 25, "tune": 0, "chains": 1, "retries": 0, "particles": 60}
 _OPINION = (4, 1000)
@@ -62,6 +79,27 @@ class Settings:
         return self.draws * self.chains < 1.5 * checks.MIN_ESS
 
 
+def settle(
+    sampler: str = "nuts",
+    draws: int | None = None,
+    tune: int | None = None,
+    chains: int = 4,
+    target_accept: float = 0.9,
+    retries: int = 3,
+    cross_check: bool = True,
+    progressbar: bool | None = None,
+    particles: int = 600,
+) -> Settings:
+    """Check the sampling arguments of `fit`, and fill in the sampler's own defaults."""
+    if sampler not in SAMPLERS:
+        raise ValueError(f"sampler must be one of {', '.join(SAMPLERS)}, not {sampler!r}.")
+    draws = SAMPLERS[sampler].draws if draws is None else draws
+    tune = SAMPLERS[sampler].tune if tune is None else tune
+    return Settings(
+        sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
+    )
+
+
 @dataclass(frozen=True)
 class Sample:
     """Draws as (parameter, chain, draw) positions, with all that is known about their quality."""
@@ -94,7 +132,7 @@ class _Effort:
     def _populate(self) -> _Attempt:
         own = self.settings.sampler == "smc"
         runs, draws = (self.settings.chains, self.settings.draws) if own else _OPINION
-        with progress("Population", self.settings.progressbar) as report:
+        with progress(SAMPLERS["smc"].title, self.settings.progressbar) as report:
             self.population = smc.sample(self.target, draws, runs, self.rng, self.particles, report)
         positions = self.population.positions
         table = checks.convergence(positions, self.target.names, resampled=True)
@@ -124,10 +162,10 @@ class _Effort:
         starts = starts[:, np.isfinite(starts).all(0)]
         if not starts.size:
             raise smc.SamplingError(f"No chain could be started. {_ADVICE}.")
-        is_nuts = settings.sampler == "nuts"
+        sampler, is_nuts = SAMPLERS[settings.sampler], settings.sampler == "nuts"
         own = {"target_accept": settings.target_accept} if is_nuts else {}
-        with progress("NUTS" if is_nuts else "Metropolis", settings.progressbar) as report:
-            y, statistics = (nuts if is_nuts else metropolis).sample(
+        with progress(sampler.title, settings.progressbar) as report:
+            y, statistics = sampler.chains.sample(
                 coordinates,
                 starts,
                 draws=settings.draws * settings.thin,
@@ -142,7 +180,7 @@ class _Effort:
         faults = checks.mixing_faults(table, settings.chains)
         kept = {name: values[:, :: settings.thin] for name, values in statistics.items()}
         divergences = 0
-        if is_nuts:
+        if "diverging" in statistics:
             # A kept draw answers for the divergences of those thinned away with it.
             kept["diverging"] = statistics["diverging"].reshape(*positions.shape[1:], -1).any(-1)
             divergences = int(statistics["diverging"].sum())
@@ -184,7 +222,7 @@ def _harder(settings: Settings, shorter_steps: bool, longer_run: bool) -> Settin
     return replace(
         settings,
         target_accept=1 - (1 - settings.target_accept) / (5 if shorter_steps else 1),
-        tune=settings.tune + SAMPLERS[settings.sampler][1],
+        tune=settings.tune + SAMPLERS[settings.sampler].tune,
         thin=settings.thin * (4 if longer_run else 1),
     )
 
@@ -219,6 +257,9 @@ def _explain(settings: Settings, result: _Attempt, opinion: _Attempt | None) -> 
 
 def draw_sample(target: Target, settings: Settings, rng: np.random.Generator) -> Sample:
     """Sample a posterior within the budget of `settings`, and judge the result."""
+    target.require_unknowns()
+    if target.standard_effects and settings.sampler != "nuts":
+        raise ValueError("A random intercept needs sampler='nuts'.")
     doubt = propriety.doubt(target)
     if doubt:
         settings = replace(settings, retries=0)

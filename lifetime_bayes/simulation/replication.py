@@ -10,14 +10,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..answers.estimation import thinness
+from ..bayes.posterior import Posterior
 from ..chains.parameters import Point
-from ..classical.estimate import ClassicalFit
+from ..classical.estimate import Estimate
 from ..classical.objectives import EFFICIENT
 from ..distributions.properties import Distribution
-from ..fits import bayesian as fitting
 from ..model.target import Target
 from ..numerics.backend import NUMPY, quietly
-from ..samplers.diagnostics import arviz_stats
+from ..numerics.draws import arviz_stats
+from ..numerics.streams import as_seed
 from ..samplers.smc import SamplingError
 from .plan import Plan
 
@@ -32,7 +33,7 @@ _FAILURES = (ValueError, ArithmeticError, SamplingError)
 
 
 def _classical(plan: Plan, target: Target, method: str) -> Iterator[Outcome]:
-    fit = ClassicalFit(target.for_search(), method)
+    fit = Estimate(target.for_search(), method)
     law = fit.distribution
     estimates = [*fit.params[plan.parameters], *law.sf(plan.times), *law.ppf(plan.shares)]
     bounds = np.full((len(estimates), 2), np.nan)
@@ -45,7 +46,7 @@ def _classical(plan: Plan, target: Target, method: str) -> Iterator[Outcome]:
 
 
 def _bayes(plan: Plan, target: Target, seed: int) -> Iterator[Outcome]:
-    fit = fitting.run(target, plan.settings, seed, own_seed=True)
+    fit = Posterior._run(target, plan.settings, seed, own_seed=True)
     law, names = fit.distribution, plan.family.parameters
     missing = {name: fit._missing(name, list(plan.losses)) for name in names}
     curves = [*(law.sf(t) for t in plan.times), *(law.ppf(p) for p in plan.shares)]
@@ -82,7 +83,7 @@ def _replicate(plan: Plan, task: Task) -> dict[str, Any]:
             if isinstance(data, ValueError):
                 raise data
             target = plan.model(data)
-            seed = fitting.as_seed(plan.stream(cell, number, method))
+            seed = as_seed(plan.stream(cell, number, method))
             fitted = (
                 _bayes(plan, target, seed)
                 if method == "bayes"

@@ -14,8 +14,9 @@ from ..answers.losses import Losses, as_losses
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
-from ..fits import bayesian as fitting
 from ..model.priors.resolving import Priors
+from ..numerics.streams import as_seed
+from ..samplers.sampling import settle
 from ..support.files import PathLike
 from ..support.progress import progress
 from .checkpoint import Checkpoint, stored_study
@@ -179,8 +180,8 @@ def simulation_study(
         times,
         shares,
         prob,
-        fitting.settle(sampler, progressbar=False, **options),
-        fitting.as_seed(seed),
+        settle(sampler, progressbar=False, **options),
+        as_seed(seed),
     ).resuming(stored)
     ledger = _Ledger(plan, replications)
     record = None if checkpoint is None else Checkpoint(checkpoint, plan.describe())

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._version import __version__
-from ..bayes.posterior import Fit
+from ..bayes.posterior import Posterior
 from ..data import DataError
 from ..distributions.family import Family
 from ..distributions.registry import as_family, from_recipe
@@ -26,8 +26,9 @@ from ..model.priors.levels import Level
 from ..model.priors.marginals import Default
 from ..model.priors.stated import is_figure
 from ..model.target import Target
-from ..samplers.diagnostics import Diagnostics, FitWarning
+from ..samplers.diagnostics import Diagnostics
 from ..samplers.sampling import Sample
+from ..support.errors import FitWarning
 from ..support.files import PathLike, write_atomically
 from ..support.tables import Table
 from . import format_1, serial
@@ -84,7 +85,7 @@ def _regression(design: Design) -> dict[str, Any]:
     }
 
 
-def _record(fit: Fit, data: dict[str, Any]) -> dict[str, Any]:
+def _record(fit: Posterior, data: dict[str, Any]) -> dict[str, Any]:
     checks, design = fit.diagnostics, fit._target.design
     priors = {
         name: {"kind": type(x).__name__, "values": astuple(x)} if isinstance(x, kinds.Prior) else x
@@ -107,7 +108,7 @@ def _record(fit: Fit, data: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def save(fit: Fit, path: PathLike) -> None:
+def save(fit: Posterior, path: PathLike) -> None:
     """Write a fit; see `Fit.save`."""
     import xarray as xr
 
@@ -203,29 +204,8 @@ def _models(
                 yield target
 
 
-def load(path: PathLike, family: Family | None = None) -> Fit:
-    """Read a fit that `Fit.save` wrote. Nothing in the file is run as code.
-
-    Parameters
-    ----------
-    path : str or path
-    family : Family, optional
-        Needed only for a family with a baseline or generator of your own.
-
-    Returns
-    -------
-    Fit
-
-    Raises
-    ------
-    FileFormatError
-        If the file is not a saved fit, is damaged, or needs a newer version.
-
-    Warns
-    -----
-    FitWarning
-        If the model no longer gives the saved log-likelihoods. The fit then opens as not ok.
-    """
+def load[Kind: Posterior](kind: type[Kind], path: PathLike, family: Family | None) -> Kind:
+    """Read a fit as an object of this kind; see `lifetime_bayes.load`."""
     from ..bayes import inference_data
 
     tree, record = _read(path)
@@ -264,12 +244,12 @@ def load(path: PathLike, family: Family | None = None) -> Fit:
         if family is not None and (recipe is None or chosen != from_recipe(recipe)):
             raise wrong
         checks["problems"] += (_CHANGED,)
-        warnings.warn(f"{path}: {_CHANGED}", FitWarning, stacklevel=2)
+        warnings.warn(f"{path}: {_CHANGED}", FitWarning, stacklevel=3)
     checks["table"] = Table.from_dict(checks["table"], "index").rename_axis("parameter")
     stored = tree["sample_stats"].data_vars if "sample_stats" in tree.children else {}
     statistics = {key: x.values for key, x in stored.items()}
     sample = Sample(positions(target), statistics, Diagnostics(**checks), *record["log_evidence"])
-    result = Fit(target, sample, record["sampler"], record["seed"])
+    result = kind(target, sample, record["sampler"], record["seed"])
     if same and "lifetime" in tree.get("log_likelihood", ()):
         # The checksum leaves out what can be computed anew.
         pointwise = inference_data.log_likelihood(target, sample.positions)["lifetime"]

@@ -2,39 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from .tables import WIDTH, Table, as_text
 
-if TYPE_CHECKING:
-    from ..bayes.posterior import Fit
-
 CAUTIONS = "Caution"
-
-
-def _verdict(fit: Fit) -> list[str]:
-    checks, table = fit.diagnostics, fit.diagnostics.table
-    figures = [
-        f"R-hat {table.r_hat.max():.3f}",
-        f"bulk ESS {table.ess_bulk.min():.0f}",
-        f"tail ESS {table.ess_tail.min():.0f}",
-    ]
-    if fit.sampler == "nuts":
-        figures.append(f"{checks.divergences} divergence{'s' * (checks.divergences != 1)}")
-    if checks.cross_checked and checks.ok:
-        figures.append("confirmed by smc")
-    return [
-        f"{'ok' if checks.ok else 'NOT OK'}: {', '.join(figures)}",
-        *checks.problems,
-        *checks.notes,
-    ]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,27 +24,6 @@ class Summary:
     decimals: int | None = None
     medians: dict[str, float] = field(default_factory=dict)
     """Shown beside the table, where a mean cannot be."""
-
-    @classmethod
-    def of(cls, fit: Fit, priors: dict[str, str], table: pd.DataFrame, prob: float) -> Summary:
-        """Summarise a fit."""
-        chains, draws = fit._positions.shape[1:]
-        facts = {
-            **({CAUTIONS: list(fit.cautions)} if fit.cautions else {}),
-            "Data": [str(fit.data), *fit.data.notes],
-            **fit._target.facts(),
-            "Priors": [f"{name}: {text}" for name, text in priors.items()],
-            "Sampler": [f"{fit.sampler}, {chains} x {draws} draws, seed {fit.seed}"],
-            "Checks": _verdict(fit),
-        }
-        facts["Sampler"] += fit.diagnostics.retries
-        if not math.isnan(fit.log_evidence):
-            facts["Evidence"] = [f"log {fit.log_evidence:.3f} +/- {fit.log_evidence_error:.3f}"]
-        title = f"{fit.family.name} fit" + (f" to {fit.data.name}" if fit.data.name else "")
-        caption, medians = f"Estimates, with {100 * prob:g}% HPD intervals", {}
-        if table.note.str.contains("use the median").any():
-            medians = {name: float(np.median(fit._values(name))) for name in table.index}
-        return cls(title, facts, caption, table, medians=medians)
 
     @property
     def shown(self) -> Table:

@@ -66,6 +66,7 @@ def rank_of_the_real_count(quick_fit, truth, priors, rng):
     return (predicted < actual).mean() + rng.uniform() * (predicted == actual).mean()
 
 
+@pytest.mark.exhaustive
 def test_intervals_for_future_failures_cover(quick_fit):
     rng, truth = np.random.default_rng(1), lb.Weibull.freeze(1.8, 10)
     ranks = np.array([rank_of_the_real_count(quick_fit, truth, None, rng) for _ in range(150)])

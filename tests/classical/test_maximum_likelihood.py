@@ -7,6 +7,7 @@ import numpy as np
 import published
 import pytest
 from scipy import optimize, special, stats
+from sweeps import sweep
 
 import lifetime_bayes as lb
 
@@ -23,7 +24,10 @@ def extended_lindley(times, alpha, beta, theta):
 @pytest.mark.filterwarnings("ignore::lifetime_bayes.FitWarning")
 @pytest.mark.parametrize(
     "row",
-    [pytest.param(x, id=f"{x.family}-{x.data}") for x in published.BEST_FITS.itertuples()],
+    [
+        sweep(x, sample=i % 4 == 0 and x.family not in ("BP", "McP"), id=f"{x.family}-{x.data}")
+        for i, x in enumerate(published.BEST_FITS.itertuples())
+    ],
 )
 def test_best_fits(row):
     data = lb.load_dataset(row.data)
@@ -41,7 +45,7 @@ def test_best_fits(row):
         assert exact == pytest.approx(ml.loglik, abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [sweep(seed, sample=not seed) for seed in range(8)])
 def test_a_flat_ridge_is_no_maximum_whatever_the_rounding(seed):
     times = lb.load_dataset("windshield_service").lower
     times = times * (1 + 1e-12 * np.random.default_rng(seed).standard_normal(times.size))

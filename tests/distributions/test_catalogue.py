@@ -10,6 +10,7 @@ import pytest
 from family_support import assert_close, example_values
 from reliability import papers_data
 from scipy import special, stats
+from sweeps import sweep
 
 import lifetime_bayes as lb
 from lifetime_bayes.numerics import incomplete_beta
@@ -114,7 +115,9 @@ def test_log_likelihood_far_along_ridges(row):
 
 
 # McP takes minutes to settle a remote minor mode, so only the benchmark fits it.
-@pytest.mark.parametrize("name", lb.families().index.drop("McP"))
+@pytest.mark.parametrize(
+    "name", [sweep(x, sample=i % 6 == 0) for i, x in enumerate(lb.families().index.drop("McP"))]
+)
 def test_each_family_fits_its_papers_data(quick_fit, name):
     data = lb.load_dataset(papers_data(name))
     assert quick_fit(data, name).diagnostics.ok

@@ -95,6 +95,7 @@ def test_only_copulas_are_accepted():
             call()
 
 
+@pytest.mark.exhaustive
 def test_dependence_of_censored_pairs_is_recovered():
     pairs = C.Clayton(2.0).join(MARGINS[0], lb.LogLogistic.freeze(3, 1)).rvs(400, random_state=1)
     data = [lb.LifetimeData.type_i(x, tau) for x, tau in zip(pairs.T, (3.3, 1.3), strict=True)]

@@ -7,13 +7,16 @@ import pymc as pm
 import pytest
 from matplotlib.figure import Figure
 from scipy import integrate, stats
+from sweeps import sweep
 
 import lifetime_bayes as lb
 
 G = lb.generators
 MOTORS = lb.load_dataset("motorettes")
 TRUTHS = [lb.Weibull.freeze(2, 100), G.Exponentiated(lb.LogLogistic).freeze(3, 100, 0.6)]
-each_truth = pytest.mark.parametrize("truth", TRUTHS, ids=["Weibull", "generated"])
+each_truth = pytest.mark.parametrize(
+    "truth", [sweep(x, sample=x is TRUTHS[0]) for x in TRUTHS], ids=["Weibull", "generated"]
+)
 
 
 def censored(lifetimes, table=None, tau=160):
@@ -97,6 +100,7 @@ def test_plain_model_has_the_same_likelihood():
 
 
 @each_truth
+@pytest.mark.exhaustive
 def test_batch_spread_is_recovered(truth, tmp_path):
     rng = np.random.default_rng(1)
     batch, effects = np.repeat(np.arange(30), 8), rng.normal(0, 0.6, 30)
@@ -121,6 +125,7 @@ def test_batch_spread_is_recovered(truth, tmp_path):
     )
 
 
+@pytest.mark.exhaustive
 def test_many_covariates_run_without_a_second_opinion():
     rng = np.random.default_rng(1)
     table = pd.DataFrame(rng.normal(size=(400, 8)), columns=list("abcdefgh"))

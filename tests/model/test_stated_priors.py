@@ -4,8 +4,10 @@ import numpy as np
 import pymc as pm
 import pytest
 from scipy import special, stats
+from sweeps import sweep
 
 import lifetime_bayes as lb
+from lifetime_bayes.model.target import Target
 
 P, G = lb.priors, lb.generators
 TIMES = np.array([420.0, 760.0, 910.0])
@@ -29,7 +31,7 @@ def on_a_grid(label):
     return evidence, (weight * k).sum(), (weight * law.sf(1500)).sum()
 
 
-@pytest.mark.parametrize("sampler", ["smc", "nuts", "metropolis"])
+@pytest.mark.parametrize("sampler", ["smc", "nuts", sweep("metropolis", sample=False)])
 @pytest.mark.parametrize(
     ("label", "prior"), [("quantile[0.1]", B10), ("survival[1000]", P.Beta(19, 1))]
 )
@@ -52,7 +54,7 @@ def test_beta_prior_on_survival_is_conjugate_for_pass_or_fail(quick_fit):
 
 @pytest.mark.parametrize("family", ["gamma", "moipl", "obp", "ieole"])
 def test_the_quantile_has_its_prior_whatever_the_shapes(family):
-    target = lb.bayes.target.Target(DATA, family, {"quantile[0.1]": B10})
+    target = Target(DATA, family, {"quantile[0.1]": B10})
     lives = target.law(target.draw_reference(np.random.default_rng(1), (2000,))).ppf(0.1)
     assert stats.kstest(np.log(lives), stats.norm(B10.mu, B10.sigma).cdf).statistic < 0.04
 

@@ -3,10 +3,11 @@
 import calibration
 import pytest
 from measuring import FIVE
+from sweeps import sweep
 
 
 @pytest.mark.filterwarnings("ignore::lifetime_bayes.FitWarning")
-@pytest.mark.parametrize("family", FIVE)
+@pytest.mark.parametrize("family", [sweep(x, sample=x == "gmoil") for x in FIVE])
 def test_ranks_are_uniform(family):
     table = calibration.ranks(family, 60, "smc", units=20, chains=2, draws=400)
     assert table.ok.mean() > 0.9

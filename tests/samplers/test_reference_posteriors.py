@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import reference_cases
+from sweeps import sweep
 
 import lifetime_bayes as lb
 
@@ -10,7 +11,13 @@ import lifetime_bayes as lb
 def runs(sampler, cases, seeds):
     # Runs of one case share a compiled model, so they stay in one process.
     return [
-        pytest.param(sampler, case, seed, marks=pytest.mark.xdist_group(f"case {case}"))
+        sweep(
+            sampler,
+            case,
+            seed,
+            sample=seed == 1 and (sampler == "smc" or case == "A"),
+            marks=[pytest.mark.xdist_group(f"case {case}")],
+        )
         for case in cases
         for seed in seeds
     ]

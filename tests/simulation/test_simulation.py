@@ -29,6 +29,7 @@ def small_study(replications=6, **options):
     return lb.simulation_study(WEIBULL, [10, 20], ["ml", "bayes"], replications, **arguments)
 
 
+@pytest.mark.exhaustive
 def test_exponential_under_type_ii_matches_exact_results():
     rate, r, a, b = 0.5, 8, 3.0, 4.0
     study = lb.simulation_study(
@@ -172,6 +173,7 @@ def test_other_checkpoints_are_refused(tmp_path):
         small_study(1, checkpoint=path)
 
 
+@pytest.mark.exhaustive
 def test_cluster_with_a_worker_that_dies(tmp_path):
     from distributed import Client, LocalCluster
 
