@@ -14,7 +14,7 @@ from ..numerics.backend import quietly
 from ..numerics.draws import arviz_stats, monte_carlo_error
 from ..support.tables import Table, number
 from .intervals import modes, shortest, tail_levels
-from .losses import LINEX, SELF, Loss, Losses, as_losses
+from .losses import SELF, Loss, Losses, as_losses
 
 MAX_PARETO_K = 0.7
 REMOTE = "is left to a remote tail"
@@ -82,14 +82,6 @@ def _interval(quantity: Quantity, prob: float) -> tuple[np.ndarray, list[str]]:
     return back(shortest(draws, prob)), notes
 
 
-def _remedy(loss: Loss, median: str) -> str:
-    if isinstance(loss, SELF):
-        return f", so {median}" * bool(median)
-    if isinstance(loss, LINEX) and not loss.relative:
-        return " (a delta nearer 0 may suit this unit), and relative=True needs no unit"
-    return ", so try a delta nearer 0"
-
-
 def _row(quantity: Quantity, losses: list[Loss], prob: float, side: str) -> dict[str, Any]:
     draws, notes, missing = quantity.draws, list(quantity.notes), dict(quantity.missing)
     if undefined := int(np.isnan(draws).sum()):
@@ -120,7 +112,8 @@ def _row(quantity: Quantity, losses: list[Loss], prob: float, side: str) -> dict
         if np.isfinite(errors).all() and math.isfinite(estimate):
             thin = thinness(loss, draws) if varies else None
             if thin and " rests " in thin:
-                notes.append(thin + _remedy(loss, median * (not remote)))
+                instead = f", so {median}" if isinstance(loss, SELF) and not remote else ""
+                notes.append(thin + instead + loss._remedy)
                 continue
             notes += [thin] if thin else []
             row[f"mcse {name}"] = monte_carlo_error(errors)

@@ -14,20 +14,29 @@ type Summand = Callable[[np.ndarray], np.ndarray]
 
 
 class Loss(ABC):
-    """A loss function, whose Bayes estimate follows from a posterior mean."""
+    """A loss function with its Bayes estimate. It is hashable, and its ``str`` names its column."""
 
     @property
     def of_ratio(self) -> bool:
         """Whether it depends on estimate over truth, and so needs a positive quantity."""
         return False
 
+    @property
+    def _remedy(self) -> str:
+        """What ends the note on an estimate that rests on a few draws."""
+        return ""
+
     @abstractmethod
     def summand(self, draws: np.ndarray) -> Summand:
-        """Return, as a function, the log of the size of what the posterior must average."""
+        """Return, as a function, the log of the size of what the estimate must average.
+
+        It serves to check that this mean exists, and does not rest on a few draws. Return
+        ``np.zeros_like`` if no mean is needed.
+        """
 
     @abstractmethod
     def estimate(self, draws: np.ndarray) -> tuple[float, np.ndarray]:
-        """Return the estimate, and draws whose mean errs as the estimate does, to first order."""
+        """Return the estimate, and each draw's influence, which gives the Monte Carlo error."""
 
     @abstractmethod
     def __call__(self, estimate: float, truth: np.ndarray) -> np.ndarray:
@@ -87,6 +96,12 @@ class _Asymmetric(Loss):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.delta:.12g})"
+
+    @property
+    def _remedy(self) -> str:
+        if self.of_ratio:
+            return ", so try a delta nearer 0"
+        return " (a delta nearer 0 may suit this unit), and relative=True needs no unit"
 
     def _of_error(self, error: np.ndarray) -> np.ndarray:
         return np.expm1(self.delta * error) - self.delta * error

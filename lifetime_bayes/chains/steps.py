@@ -84,7 +84,7 @@ def formula(
 
 
 def shift(link: Link, factor: BindingLike) -> Step:
-    """Add the logarithm of `factor` to a link."""
+    """Add the logarithm of `factor` to a link: a name, a number, or powers as ``{name: -1}``."""
     return Step(link, link, _add, _subtract, (Binding.of(factor),), "shift", logarithmic=True)
 
 

@@ -18,14 +18,6 @@ from ..model.priors.resolving import INDEPENDENT, Priors, with_independent_defau
 from ..model.priors.stated import is_figure
 from .parser import SCHEMES
 
-_PRIORS = (
-    kinds.Beta,
-    kinds.Gamma,
-    kinds.LogNormal,
-    kinds.Normal,
-    kinds.Reciprocal,
-    kinds.Uniform,
-)
 _LOSSES = (losses.SELF, losses.LINEX, losses.Entropy, losses.Absolute)
 
 
@@ -55,7 +47,7 @@ def parse_priors(texts: Sequence[str], family: Family, regression: bool = False)
             try:
                 given[name.strip()] = float(value)
             except ValueError:
-                given[name.strip()] = construct(value, _PRIORS, "Gamma(3,1)")
+                given[name.strip()] = construct(value, kinds.KINDS, "Gamma(3,1)")
     if not regression:  # which has further names, checked with its formula
         family.check_names({name: x for name, x in given.items() if not is_figure(name)})
     return with_independent_defaults(family, given, regression) if INDEPENDENT in texts else given

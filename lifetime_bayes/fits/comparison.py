@@ -62,7 +62,7 @@ class Comparison(Table):
         """Return the main columns, the notes and the verdict, to print or to show in Jupyter."""
         facts = {"Verdict": [self.verdict]}
         caption = "PSIS-LOO (higher is better), log evidence, and criteria at the ML estimates"
-        shown = [column for column in _SHOWN if column in self]
+        shown = [x for x in _SHOWN if x in self and not (x == "ok" and self.ok.all())]
         return Summary("Comparison of families", facts, caption, pd.DataFrame(self)[shown], 2)
 
     def __repr__(self) -> str:
@@ -72,13 +72,17 @@ class Comparison(Table):
         return self.summary()._repr_html_()
 
 
-def _reason(behind: float, error: float) -> str:
-    """Say why a family can or cannot be told from the best."""
-    if behind < _CLEAR_LEAD:
-        return ", too little to tell"
-    if behind < 2 * error:
-        return f", but so unevenly across the units (error {error:.1f}) that it may be chance"
-    return f", and steadily across the units (error {error:.1f}), so it is worse"
+def _reasons(rest: pd.DataFrame) -> str:
+    """Say why each of the other families can or cannot be told from the best."""
+    groups: dict[str, list[str]] = {}
+    for name, behind, error in zip(rest.index, -rest.elpd_diff, rest.dse, strict=True):
+        reason = "Behind steadily across the units, and so worse"
+        if behind < _CLEAR_LEAD:
+            reason = "Behind by too little to tell"
+        elif behind < 2 * error:
+            reason = "Behind so unevenly across the units that it may be chance"
+        groups.setdefault(reason, []).append(f"{name} ({behind:.1f} +/- {error:.1f})")
+    return "".join(f" {reason}: {', '.join(names)}." for reason, names in groups.items())
 
 
 def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, str]:
@@ -99,10 +103,7 @@ def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, s
         verdict = f"{best} predicts clearly better than the others."
     else:
         verdict = f"{best} is the only family with a sound fit."
-    verdict += "".join(
-        f" {name} is {-row.elpd_diff:.1f} behind{_reason(-row.elpd_diff, row.dse)}."
-        for name, row in rest.iterrows()
-    )
+    verdict += _reasons(rest)
     if doubtful := [name for name in (best, *close) if table.high_pareto_k[name]]:
         verdict += f" The figure for {', '.join(doubtful)} hangs on a few influential units."
     if unranked := list(table.index.difference(sound, sort=False)):

@@ -88,7 +88,9 @@ def _overlay(ax: style.Axes, series: list[Series], transform: Callable) -> None:
         ax.plot([], [], "|", color=style.INK, label="censored")
 
 
-def _curve(method: str, fits: Any, times: Any, at: Any, prob: float, ax: style.Axes) -> style.Axes:
+def _curve(
+    method: str, label: str, fits: Any, times: Any, at: Any, prob: float, ax: style.Axes
+) -> style.Axes:
     series, ax = as_series(fits, at), style.one_panel(ax)
     t = _times(series) if times is None else np.sort(np.asarray(times, dtype=float).ravel())
     peak = 0.0
@@ -113,15 +115,10 @@ def _curve(method: str, fits: Any, times: Any, at: Any, prob: float, ax: style.A
     data = next((x.source.data for x in series if hasattr(x.source, "data")), None)
     if method == "pdf" and len({x.data for x in series}) == 1 and (shown := series[0].data):
         peak = max(peak, _histogram(ax, shown, survival_at_entry(series[0])))
-    labels = {
-        "sf": "Survival probability",
-        "cdf": "Share failed",
-        "cumhazard": "Cumulative hazard",
-        "pdf": style.rate_label(data, "Density"),
-        "hazard": style.rate_label(data, "Hazard"),
-    }
-    ax.set(xlabel=style.time_label(data), ylabel=labels[method], xlim=(0, t[-1]))
-    if method in ("pdf", "hazard"):
+    is_rate = method not in _FROM_SURVIVAL
+    label = style.rate_label(data, label) if is_rate else label
+    ax.set(xlabel=style.time_label(data), ylabel=label, xlim=(0, t[-1]))
+    if is_rate:
         ax.set_ylim(0, 1.1 * peak or 1)
     elif method == "sf":
         ax.set_ylim(max(ax.get_ylim()[0], -0.01), 1 + 0.02 * (1 - max(ax.get_ylim()[0], 0)))
@@ -143,7 +140,9 @@ def _histogram(ax: style.Axes, data: LifetimeData, share: float) -> float:
     return float(heights.max())
 
 
-def _curve_plot(name: str, method: str, purpose: str) -> Callable:
+def _curve_plot(name: str, method: str, label: str, purpose: str) -> Callable:
+    """Make the plot of a method of `Distribution`, a rate unless it is in `_FROM_SURVIVAL`."""
+
     def plot(
         fits: Any,
         times: ArrayLike | None = None,
@@ -152,7 +151,7 @@ def _curve_plot(name: str, method: str, purpose: str) -> Callable:
         prob: float = 0.95,
         ax: style.Axes = None,
     ) -> style.Axes:
-        return _curve(method, fits, times, at, prob, ax)
+        return _curve(method, label, fits, times, at, prob, ax)
 
     plot.__name__ = plot.__qualname__ = name
     plot.__doc__ = purpose + _PARAMETERS
@@ -160,12 +159,19 @@ def _curve_plot(name: str, method: str, purpose: str) -> Callable:
 
 
 survival = _curve_plot(
-    "survival", "sf", "Plot survival over Kaplan-Meier's or Turnbull's estimate."
+    "survival",
+    "sf",
+    "Survival probability",
+    "Plot survival over Kaplan-Meier's or Turnbull's estimate.",
 )
-cdf = _curve_plot("cdf", "cdf", "Plot the share failed over the nonparametric estimate.")
-cumhazard = _curve_plot("cumhazard", "cumhazard", "Plot the cumulative hazard over the data's.")
-density = _curve_plot("density", "pdf", "Plot the density over a histogram of the data.")
-hazard = _curve_plot("hazard", "hazard", "Plot the hazard.")
+cdf = _curve_plot(
+    "cdf", "cdf", "Share failed", "Plot the share failed over the nonparametric estimate."
+)
+cumhazard = _curve_plot(
+    "cumhazard", "cumhazard", "Cumulative hazard", "Plot the cumulative hazard over the data's."
+)
+density = _curve_plot("density", "pdf", "Density", "Plot the density over a histogram of the data.")
+hazard = _curve_plot("hazard", "hazard", "Hazard", "Plot the hazard.")
 
 
 def shapes(

@@ -9,6 +9,7 @@ import numpy as np
 from ..bayes.posterior import Posterior
 from ..checks.misfit import residuals
 from ..classical.estimate import Estimate
+from ..data.risk_sets import best_stretch, entering
 from ..distributions.registry import family
 from . import style
 from .curves import estimate_line, last_time, survival_at_entry
@@ -146,7 +147,8 @@ def predictive_check(
 ) -> style.Axes:
     """Plot the data's survival estimate among those of tests simulated from the posterior."""
     copies, ax = fit.posterior_predictive(draws, seed=seed), style.one_panel(ax)
-    for index, copy in enumerate(copies):
+    stretch = best_stretch(fit.data)
+    for index, copy in enumerate(entering(x, *stretch) for x in copies):
         thin = {"color": style.colour(0), "alpha": 0.25, "linewidth": 0.7}
         ax.plot(*estimate_line(copy), label=None if index else "simulated tests", **thin)
     ax.plot(*estimate_line(fit.data), color=style.INK, linewidth=1.8, label="the data")

@@ -23,13 +23,16 @@ from .diagnostics import Diagnostics
 class Sampler(NamedTuple):
     """A sampler's default draws and tuning steps, and the module with its ``sample``.
 
-    That runs chains from the population's draws, in straightened coordinates; see `metropolis`.
+    ``sample(coordinates, starts, *, draws, tune, chains, rng, report)`` runs chains from columns of
+    `starts`. It returns (coordinate, chain, draw) values, and statistics as (chain, draw). All are
+    in straightened coordinates: ``coordinates.positions`` gives the positions and the log Jacobian,
+    which with the target's ``log_prior`` and ``log_likelihood`` there sums to their log density.
     """
 
     title: str
     draws: int
     tune: int
-    chains: Any = None
+    module: Any = None
 
 
 SAMPLERS = {
@@ -165,7 +168,7 @@ class _Effort:
         sampler, is_nuts = SAMPLERS[settings.sampler], settings.sampler == "nuts"
         own = {"target_accept": settings.target_accept} if is_nuts else {}
         with progress(sampler.title, settings.progressbar) as report:
-            y, statistics = sampler.chains.sample(
+            y, statistics = sampler.module.sample(
                 coordinates,
                 starts,
                 draws=settings.draws * settings.thin,

@@ -38,20 +38,7 @@ FORMAT = 2
 _READABLE = (1, 2)
 
 _FORMAT, _RECORD, _CHECKSUM = (f"lifetime_bayes_{key}" for key in ("format", "record", "checksum"))
-_PRIORS = {
-    kind.__name__: kind
-    for kind in (
-        kinds.Beta,
-        kinds.Gamma,
-        kinds.LogNormal,
-        kinds.Normal,
-        kinds.Reciprocal,
-        kinds.Uniform,
-        Default,
-        Effect,
-        Level,
-    )
-}
+_PRIORS = {kind.__name__: kind for kind in (*kinds.KINDS, Default, Effect, Level)}
 _TEXTS = ("problems", "retries", "notes")
 _CHANGED = (
     "The saved draws belong to other log-likelihoods than this model has today, as when a fault in "

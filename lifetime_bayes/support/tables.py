@@ -47,6 +47,8 @@ def _cells(row: dict[Any, Any], decimals: int | None) -> list[str]:
             return str(x)
         if math.isnan(x):
             return "NaN"
+        if chosen := pd.get_option("display.float_format"):
+            return chosen(x)
         if "mcse" in str(name):
             return number(x, 2)
         return (

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import integrate, optimize, stats
 
 import lifetime_bayes as lb
-from lifetime_bayes.fits.comparison import _reason
+from lifetime_bayes.fits.comparison import _reasons
 
 A, B = [12, 19, 33, 41, 27, 22], [30, 52, 47, 61, 25, 44]
 T = [52, 61, 75, 90, 30, 38, 44, 57, 15, 21, 26, 33]
@@ -219,11 +219,12 @@ def test_printed_figures_keep_the_digits_that_matter():
 
 
 def test_the_comparison_gives_a_reason_for_each_family():
-    assert "may be chance" in _reason(10.5, 6.0)
-    assert "it is worse" in _reason(6.6, 2.0)
+    text = _reasons(pd.DataFrame({"elpd_diff": [-6.6, -10.5], "dse": [2, 6]}, ["a", "b"]))
+    assert "and so worse: a (6.6 +/- 2.0)." in text
+    assert "may be chance: b (10.5 +/- 6.0)." in text
     verdict = lb.compare(A + B, ["weibull", "gamma", "exponential"], seed=1).verdict
     assert "too little to tell" in verdict
-    assert "Exponential is" in verdict
+    assert "Exponential (" in verdict
 
 
 class Terminal(io.StringIO):

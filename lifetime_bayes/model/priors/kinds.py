@@ -331,3 +331,7 @@ class Reciprocal(_Flat):
     lower: float = 0.0
     upper: float = math.inf
     logarithmic = True
+
+
+KINDS = (Beta, Gamma, LogNormal, Normal, Reciprocal, Uniform)
+"""The priors that a command or a saved fit can name."""
