@@ -24,6 +24,8 @@ import numpy as np
 
 from ..chains.parameters import Point
 from ..model.priors.carriers import Carrier
+from ..model.priors.defaults import SHARPNESS_SPREAD
+from ..model.priors.kinds import LogNormal
 from ..model.priors.levels import LevelMarginal
 from ..model.priors.marginals import Marginal, confine, release
 from ..model.priors.stated import Figure, StatedMarginal
@@ -48,7 +50,18 @@ def straightened(target: Target) -> int:
 
 
 def _is_simple(target: Target) -> bool:
-    return target.family_size <= 2 and target.family.scalable and not target.family.defective
+    """Say whether to place the scale last, as suits one shape that is free to come near 0.
+
+    Other models keep the order of their steps, on which a study's seeded results depend.
+    """
+    family = target.family
+    if target.family_size > 2 or not family.scalable or family.defective:
+        return False
+    return target.design is not None or any(
+        isinstance(x, LevelMarginal | StatedMarginal)
+        or (x.name in family.sharpness.names and x.prior == LogNormal(0.0, SHARPNESS_SPREAD))
+        for x in target.marginals
+    )
 
 
 def _stand_in(target: Target, anchor: Array) -> Figure | None:
@@ -211,6 +224,7 @@ class Coordinates:
             weights = np.full(positions.shape[1:], 1 / positions.shape[-1])
         numbers: list[Any] = [np.float64(target.likelihood.log_anchor)]
         done: dict[str, Array] = {}
+        rounds = 3 if target.design or _is_simple(target) else 2
         log_jacobian, point = np.zeros(positions.shape[1:]), target.point(positions)
         with quietly():
             if figure := _stand_in(target, numbers[0]):
@@ -220,7 +234,7 @@ class Coordinates:
                 free, walls = point.free(name), _walls(target.marginals[target.names.index(name)])
                 numbers += [wall for wall in walls if wall is not None]
                 local = weights
-                for _ in range(3 if features.scale else 1):
+                for _ in range(rounds if features.scale else 1):
                     slopes = _regress(features.location, free, local)
                     location = _combine(iter(slopes), features.location)
                     log_slopes = _fit_scale(features.scale, free - location, weights)
