@@ -18,6 +18,7 @@ from ..numerics.draws import monte_carlo_error
 from ..numerics.streams import stream
 from ..support.tables import Table
 from .base import Answers
+from .intervals import tail_levels
 from .new_groups import learnt_effect
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def _numbers(values: ArrayLike, name: str, upper: float = np.inf) -> np.ndarray:
 
 def _remaining(law: Distribution, age: float, prob: float) -> np.ndarray:
     """Return the lower end, median and upper end of a unit's remaining life, for each condition."""
-    goals = np.array([(1 + prob) / 2, 0.5, (1 - prob) / 2]).reshape(-1, *[1] * len(law.shape))
+    goals = np.insert(tail_levels(prob, "both")[::-1], 1, 0.5).reshape(-1, *[1] * len(law.shape))
     reached, scale = law.logsf(age), np.zeros((3, 1, 1, *law.shape[2:]))
     with quietly():
         for step in 7.26 * 0.5 ** np.arange(1, 36):
@@ -72,8 +73,6 @@ class Forecasts(Answers):
             By age and condition, the ``lower`` end, ``median`` and ``upper`` end of the
             equal-tailed interval. It holds both the scatter of lives and the posterior's doubt.
         """
-        if not 0 < prob < 1:
-            raise ValueError(f"prob must lie between 0 and 1, such as 0.9, not {prob}.")
         ages, dims = np.atleast_1d(_numbers(age, "age")), self._law(at)[1]
         ends = np.vstack([_remaining(self._law(at, x)[0], x, prob) for x in ages])
         index = pd.MultiIndex.from_product([ages, *dims.values()], names=["age", *dims])

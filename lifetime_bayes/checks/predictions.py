@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..answers.estimation import MAX_PARETO_K
+from ..answers.intervals import tail_levels
 from ..answers.replicates import replicate
 from ..data import LifetimeData, informative
 from ..data.nonparametric import survival_spans
@@ -94,7 +95,7 @@ def predictive_check(
     copies = zip(replicate(target, positions, rng), laws, strict=True)
     real = _features(data, laws, times, stretch)
     simulated = np.vstack([_features(x, [law], times, stretch) for x, law in copies])
-    lower, upper = np.quantile(simulated, [(1 - prob) / 2, (1 + prob) / 2], axis=0)
+    lower, upper = np.quantile(simulated, tail_levels(prob, "both"), axis=0)
     above, below = (simulated >= real - 1e-12).mean(0), (simulated <= real + 1e-12).mean(0)
     p = np.minimum(1, 2 * np.minimum(above, below))
     index = ["failures", *(f"survival[{t:.6g}]" for t in times)]
