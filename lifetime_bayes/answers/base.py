@@ -159,7 +159,10 @@ class Answers:
         second = second.isel(condition=0, drop=True, missing_dims="ignore")
         with quietly():
             result = first / second if ratio else first - second
-        note = first.attrs.get("note")
+        note, advice = (
+            first.attrs.get("note"),
+            "compare survival, a restricted mean or an earlier quantile",
+        )
         if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
             # Every life is stretched alike, even where a quantile or the mean is infinite.
             shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
@@ -167,10 +170,12 @@ class Answers:
             stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
             stretch = stretch if result.ndim > 2 else stretch[..., 0]
             note, result = self._caveat, result.copy(data=stretch * np.ones(result.shape))
-        elif endless := float((np.isinf(first) | np.isinf(second)).mean()):
+            advice = "there, this is the ratio of the time scales"
+        if endless := float((np.isinf(first) | np.isinf(second)).mean()):
+            share = f" in {100 * endless:.3g}% of the draws" * (first.sizes["draw"] > 1)
             remark = (
-                f"the {first.name} is infinite in {100 * endless:.3g}% of the draws, as when too "
-                "few units ever fail; compare survival, a restricted mean or an earlier quantile"
+                f"the {first.name} is infinite{share}, as when the tail is heavy or too few units "
+                f"ever fail; {advice}"
             )
             note = "; ".join(filter(None, [note, remark]))
         result.attrs = {"note": note} if note else {}

@@ -82,6 +82,11 @@ def _interval(quantity: Quantity, prob: float) -> tuple[np.ndarray, list[str]]:
     return back(shortest(draws, prob)), notes
 
 
+def has_figure(missing: Mapping[str, str], loss: Loss) -> bool:
+    """Say whether an estimate is given, despite what is known against it."""
+    return missing.get(str(loss), OF_THE_DRAWS) == OF_THE_DRAWS
+
+
 def _row(quantity: Quantity, losses: list[Loss], prob: float, side: str) -> dict[str, Any]:
     draws, notes, missing = quantity.draws, list(quantity.notes), dict(quantity.missing)
     if undefined := int(np.isnan(draws).sum()):
@@ -106,8 +111,8 @@ def _row(quantity: Quantity, losses: list[Loss], prob: float, side: str) -> dict
             missing.setdefault(name, "is undefined: the quantity can be negative")
         if name in missing:
             notes += [f"{name} {missing[name]}"] * (name not in remote)
-            if missing[name] != OF_THE_DRAWS:
-                continue
+        if not has_figure(missing, loss):
+            continue
         estimate, errors = loss.estimate(draws)
         if np.isfinite(errors).all() and math.isfinite(estimate):
             thin = thinness(loss, draws) if varies else None

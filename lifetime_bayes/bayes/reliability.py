@@ -30,7 +30,7 @@ def stress_strength(strength: Distribution | Posterior, stress: Distribution | P
         fit._target.refuse_covariates("Stress-strength reliability")
     laws = [x.distribution if isinstance(x, Posterior) else x for x in (strength, stress)]
     if len(fits) == 2:
-        # Fits with one seed have related draws, so those of the stress are paired at random.
+        # The draws are paired at random, since the fits may differ in size, or be one fit.
         size, shape = np.prod(laws[1].shape), laws[0].shape
         index = np.resize(np.random.default_rng(0).permutation(size), shape)
         point = laws[1]._point.map(lambda x: x.ravel()[index] if np.ndim(x) else x)

@@ -47,8 +47,8 @@ class Estimate(Answers):
         self.unbounded = self.at_boundary and method in EFFICIENT and self._has_spike()
 
     def _present(self, array: Any) -> Any:
-        if self.at_boundary:
-            warnings.warn(f"{self.family.name}: {self.note}", FitWarning, stacklevel=3)
+        if note := self.note or array.attrs.get("note"):
+            warnings.warn(f"{self.family.name}: {note}", FitWarning, stacklevel=3)
         return array.values[0, 0]
 
     def _has_spike(self) -> bool:

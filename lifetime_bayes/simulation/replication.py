@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..answers.estimation import thinness
+from ..answers.estimation import has_figure, thinness
 from ..bayes.posterior import Posterior
 from ..chains.parameters import Point
 from ..classical.estimate import Estimate
@@ -54,7 +54,7 @@ def _bayes(plan: Plan, target: Target, seed: int) -> Iterator[Outcome]:
     bounds = [arviz_stats().hdi(np.minimum(x, 1e300).ravel(), plan.prob) for x in draws]
     for loss in plan.losses:
         point = {
-            name: np.nan if str(loss) in missing[name] else loss.estimate(np.asarray(x))[0]
+            name: loss.estimate(np.asarray(x))[0] if has_figure(missing[name], loss) else np.nan
             for name, x in law.params.items()
         }
         estimates = [

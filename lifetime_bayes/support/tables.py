@@ -130,7 +130,8 @@ class Table(pd.DataFrame):
 
     @property
     def _is_plain(self) -> bool:
-        return self.columns.is_unique and self.columns.nlevels == 1 and not self.empty
+        turned = self.index.nlevels == 1 and "note" in self.index
+        return self.columns.is_unique and self.columns.nlevels == 1 and not (self.empty or turned)
 
     def __repr__(self) -> str:
         return self.text() if self._is_plain else super().__repr__()

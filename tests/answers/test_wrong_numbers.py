@@ -112,9 +112,13 @@ def test_a_mean_that_exists_is_not_denied(quick_fit, fans):
 
 def test_two_modes_are_named():
     rng = np.random.default_rng(1)
-    note = lb.estimates(rng.normal([10, 30] * 2000), lb.SELF()).note.iloc[0]
+    draws = rng.normal([10, 30] * 2000)
+    note = lb.estimates(draws, lb.SELF()).note.iloc[0]
     ends = note.removeprefix("two modes, about ").partition(";")[0].split()[::2]
-    assert list(map(float, ends)) == pytest.approx([8, 12, 28, 32], abs=0.5)
+    modes = np.sort(draws).reshape(2, -1)
+    first = (modes[:, 1900:] - modes[:, :100]).argmin(1)
+    expected = [x[i + offset] for x, i in zip(modes, first, strict=True) for offset in (0, 1900)]
+    assert list(map(float, ends)) == pytest.approx(expected, abs=0.01)
     single = [rng.lognormal(0, 3, 4000), rng.random(4000), rng.standard_cauchy(4000)]
     single += [rng.binomial(1, 0.4, 4000), rng.poisson(2, 4000), rng.normal(size=200)]
     assert not any("modes" in lb.estimates(x, lb.Absolute()).note.iloc[0] for x in single)
@@ -150,6 +154,12 @@ def test_infinite_quantiles_do_not_leak_into_ratios(quick_fit, cure_data):
     fit = quick_fit(cure_data, family, formula="x", draws=200)
     expected = np.exp(-1.4 * fit.idata.posterior["coef"].values[..., 0])
     np.testing.assert_allclose(fit.acceleration_factor(use, stress, 0.9), expected)
+    assert "ratio of the time scales" in fit.acceleration_factor(use, stress, 0.9).note
+    assert "infinite in 100%" in fit.contrast("mean", at=use, versus=stress, ratio=True).note
+    with pytest.warns(lb.FitWarning, match="mean is infinite,"):
+        lb.fit_classical(cure_data, family, formula="x").contrast(
+            "mean", at=use, versus=stress, ratio=True
+        )
     ratios = fit.contrast("quantile", [0.1, 0.9], at={"x": [-0.7, 0.7]}, versus=stress, ratio=True)
     np.testing.assert_allclose(ratios.isel(condition=0, p=1), expected)
     table = lb.estimates(fit.contrast("quantile", 0.9, at=use, versus=stress))
@@ -173,6 +183,21 @@ def test_narrow_intervals_against_mpmath(k, width):
         expected = float(mpmath.log(ends[0] - ends[1]))
     found = lb.Weibull.freeze(k, 1).loglik(lb.LifetimeData.interval([lower], [upper]))
     assert found == pytest.approx(expected, abs=1e-10)
+
+
+def test_narrow_intervals_under_nuts():
+    t, prior = np.array([3.0, 5, 9]), {"rate": lb.priors.Gamma(2, 10)}
+    fit = lb.fit(lb.LifetimeData.interval(t, t + 1e-9), "exponential", prior, seed=1)
+    assert fit.diagnostics.ok
+    assert fit.estimates().SELF["rate"] == pytest.approx(5 / 27, rel=0.05)
+
+
+def test_studies_give_relative_linex_as_the_table_does():
+    loss = lb.LINEX(0.5, relative=True)
+    study = lb.simulation_study(
+        lb.Weibull.freeze(2, 3), 30, ["bayes"], 2, losses=loss, seed=1, workers=1
+    )
+    assert study.summary().used.tolist() == [2, 2]
 
 
 def test_a_new_group_learns_from_the_age_of_its_units():
@@ -214,6 +239,7 @@ def test_tables_print_whole_at_80_characters(fans):
 def test_printed_figures_keep_the_digits_that_matter():
     draws = np.random.default_rng(1).normal([100.02, 0.99996], [0.001, 1e-6], (1, 400, 2))
     text = repr(lb.estimates(draws, lb.SELF()))
+    assert repr(lb.estimates(draws).T).split()[:3] == ["parameter", "value[0]", "value[1]"]
     assert "100.018" in text
     assert "0.99996" in text
 

@@ -46,6 +46,16 @@ def test_file_with_priors_and_losses_as_json(run, tmp_path, quick_fit):
     assert result["estimates"] == fit.estimates(lb.LINEX(0.1)).to_dict("index")
 
 
+def test_a_baseline_and_unit_free_losses(run, quick_fit):
+    options = ["--formula", "celsius", "--effect", "ph", "--baseline", "celsius=150", *QUICK]
+    options += ["--loss", "LINEX(-0.5, relative)", "--loss", "absolute", "--json"]
+    result = json.loads(run("fit", "motorettes", "--family", "loglogistic", *options)[1])
+    model = {"formula": "celsius", "effect": "ph", "baseline": {"celsius": 150}}
+    fit = quick_fit(lb.load_dataset("motorettes"), "loglogistic", **model)
+    table = fit.estimates([lb.LINEX(-0.5, relative=True), lb.Absolute()])
+    assert result["estimates"]["k"] == table.to_dict("index")["k"]
+
+
 def test_a_prior_on_survival_and_cautions(run, tmp_path):
     path = tmp_path / "pumps.csv"
     path.write_text("time,event,count\n420,1,1\n760,1,1\n1000,0,40\n")
