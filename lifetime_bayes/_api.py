@@ -10,6 +10,7 @@ from .bayes.reliability import stress_strength
 from .chains.parameters import Parameter
 from .classical.goodness import goodness_of_fit
 from .data import DataError, LifetimeData, datasets, load_dataset
+from .data.logrank import logrank
 from .data.nonparametric import describe, kaplan_meier, ttt, turnbull
 from .distributions.catalogue.baselines import Exponential, Gamma, LogLogistic, LogNormal, Weibull
 from .distributions.catalogue.papers import GMOIL, IEOLE, KMOITL, MOIPL, OBP
@@ -76,6 +77,7 @@ __all__ = [
     "kaplan_meier",
     "load",
     "load_dataset",
+    "logrank",
     "plots",
     "prior_predictive",
     "priors",

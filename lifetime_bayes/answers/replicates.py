@@ -18,4 +18,5 @@ def replicate(
     laws = (
         target.law(column, units.covariates if target.design else None) for column in positions.T
     )
-    return [replicator.censor(law.rvs(None, rng, beyond=units.entry), rng) for law in laws]
+    window = {"beyond": units.entry, "before": units.cutoff}
+    return [replicator.censor(law.rvs(None, rng, **window), rng) for law in laws]

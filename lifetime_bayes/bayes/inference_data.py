@@ -67,7 +67,7 @@ def build(target: Target, sample: Sample, attrs: dict[str, Any], pointwise: bool
         values = {name: point.value(name) for name in target.domains}
         values |= {name: values[name] * values[GROUP_SD] for name in target.standard_effects}
         log_prior = {marginal.name: marginal.log_density(point) for marginal in target.marginals}
-    columns = {name: ("row", getattr(data, name)) for name in ("lower", "upper", "entry", "count")}
+    columns = {name: ("row", array) for name, array in data._table.arrays.items()}
     groups = {
         "posterior": _parameters(target, values, shape),
         "unconstrained_posterior": _parameters(

@@ -24,12 +24,11 @@ def _check(first: Any, second: Any) -> None:
             "The two data sets are paired row by row, so they need the same rows and counts."
         )
     for data in (first, second):
-        if (
-            odd := np.flatnonzero(data.left | data.within | (data.entry > 0) | (data.lower == 0))
-        ).size:
+        truncated = (data.entry > 0) | (data.cutoff < np.inf)
+        if (odd := np.flatnonzero(data.left | data.within | truncated | (data.lower == 0))).size:
             raise DataError(
                 f"Row {odd[0]} is not a failure or a right-censoring at a positive time, watched "
-                "from new; pairs allow only those."
+                "from new and with no cutoff; pairs allow only those."
             )
 
 

@@ -2,7 +2,8 @@
 
 With hazard h and cumulative hazard H, a unit contributes ``log h(t) - H(t)`` if it failed at
 ``t``, ``-H(t)`` if it was still running then, and ``log(F(b) - F(a))`` if it failed in
-``(a, b]``. Late entry at ``e`` adds ``H(e)``. A scheme's combinatorial constant is left out.
+``(a, b]``. Late entry at ``e`` adds ``H(e)``; with a cutoff ``c``, ``log(F(c) - F(e))`` is
+subtracted instead. A scheme's combinatorial constant is left out.
 """
 
 from __future__ import annotations
@@ -14,7 +15,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..data import LifetimeData, as_data, informative
+from ..data import LifetimeData, as_data, informative, subset
+from ..data.checks import refuse_failure_at_zero
 from ..numerics.backend import Array, quietly
 from ..numerics.links import log_probability_between
 from .chain import Chain
@@ -92,9 +94,18 @@ def tabulate(
     count = data.count.astype(float)
     lower, used = data.lower, data._table.informative
     timed = np.flatnonzero((data.exact | data.right) & used)
-    late = np.flatnonzero((data.entry > 0) & used)
-    found, close = (data.left | data.within) & used, data.upper - lower < _NARROW * lower
-    bounded, narrow = np.flatnonzero(found & ~close), np.flatnonzero(found & close)
+    cut = (data.cutoff < np.inf) & used
+    late = np.flatnonzero((data.entry > 0) & used & ~cut)
+    # The window in which a truncated unit had to fail is an interval with a negative count.
+    found = (data.left | data.within) & used
+    spanned = np.concatenate([np.flatnonzero(found), np.flatnonzero(cut)])
+    first, last, units = np.hstack(
+        [
+            [lower[found], data.upper[found], count[found]],
+            [data.entry[cut], data.cutoff[cut], -count[cut]],
+        ]
+    )
+    close = last - first < _NARROW * first
     with quietly():
         times = np.hstack(
             [
@@ -102,11 +113,14 @@ def tabulate(
                 [np.log(data.entry[late]), np.zeros(late.size), -count[late]],
             ]
         )
-        intervals = np.array([np.log(lower[bounded]), np.log(data.upper[bounded]), count[bounded]])
-    width = np.log1p((data.upper[narrow] - lower[narrow]) / lower[narrow])
-    rows = {"times": np.concatenate([timed, late]), "intervals": bounded, "narrow": narrow}
-    tables = {"times": times, "intervals": intervals}
-    tables["narrow"] = np.array([np.log(lower[narrow]), width, count[narrow]])
+        tables = {
+            "times": times,
+            "intervals": np.array([np.log(first), np.log(last), units]).compress(~close, 1),
+            "narrow": np.array([np.log(first), np.log1p((last - first) / first), units]).compress(
+                close, 1
+            ),
+        }
+    rows = {"times": np.append(timed, late), "intervals": spanned[~close], "narrow": spanned[close]}
     kinds = [kind for kind in TERMS if rows[kind].size]
     if design is not None:
         import pandas as pd
@@ -171,8 +185,9 @@ class Likelihood:
         self.data = as_data(data)
         self.design: Any = design
         rows = self.data
-        if design is None and rows.covariates is not None:
-            rows = LifetimeData.interval(rows.lower, rows.upper, rows.entry, rows.count)
+        refuse_failure_at_zero((rows.upper == 0) & (rows.count > 0))
+        if design is None and rows._table.covariates is not None:
+            rows = subset(rows, covariates=None)
         self.tables, _ = tabulate(rows.merged(), design)
         self.size = sum(table.shape[1] for table in self.tables.values())
 
@@ -227,17 +242,14 @@ def pointwise(
     chosen: slice = slice(None),
 ) -> np.ndarray:
     """Return the log-likelihood of one unit from each chosen row, along a new last axis."""
-    covariates = data._table.take(chosen).covariates if design else None
-    bounds = data.lower[chosen], data.upper[chosen], data.entry[chosen]
-    held = np.minimum(data.count[chosen], 1)
-    single = LifetimeData.interval(*bounds, held if held.any() else None, covariates)
+    single = subset(data, chosen, count=np.minimum(data.count[chosen], 1))
     tables, rows = tabulate(single, design)
     result = np.zeros((math.prod(shape), len(single)))
     with quietly():
         for part, block in _blocks(point, shape, len(single)):
             for kind, table in tables.items():
                 values = np.atleast_2d(terms(family, block, kind, table, design))
-                # A row has at most one term of positive weight, and one for its late entry.
+                # A row has at most one term of positive weight, and one for its truncation.
                 for group in (table[2] > 0, table[2] < 0):
                     result[part, rows[kind][group]] += values[:, group]
     return _overflow_as_impossible(result).reshape(*shape, len(single))

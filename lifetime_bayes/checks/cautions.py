@@ -32,6 +32,7 @@ _NARROWED, _MOVED = 0.6, 1.0
 _PULL = 0.6
 """Default priors decide if they give this share of the precision, or so many deviations' shift."""
 
+_MOSTLY_SEEN = 0.8
 _DRAWS = 1200
 
 
@@ -66,6 +67,21 @@ def _too_little_data(target: Target) -> str | None:
     if not target.design and np.unique(times[(times > 0) & (times < np.inf)]).size == 1:
         return f"Every unit was seen at one age, so the data cannot tell the shape. {remedy}"
     return None
+
+
+def _unseen_survivors(target: Target, positions: np.ndarray) -> str | None:
+    """Say if all units have cutoffs, and most of their like may have outlived those unseen."""
+    if (last := informative(target.data).cutoff.max()) == np.inf:
+        return None
+    low, high = np.quantile(target.law(positions).cdf(last), [0.025, 0.975])
+    if low > _MOSTLY_SEEN:
+        return None
+    return (
+        f"Only units that failed by their cutoff were recorded, so the share that fails by "
+        f"{last:g} (from {number(100 * low)}% to {number(100 * high)}%) rests on the family's "
+        "shape and the prior, and so does every life. Add the number of survivors if it is known, "
+        "or a prior on survival."
+    )
 
 
 def _log_lives(target: Target, positions: np.ndarray) -> dict[str, np.ndarray]:
@@ -174,5 +190,6 @@ def cautions(target: Target, positions: np.ndarray, sound: bool) -> tuple[str, .
                 "families with lb.compare."
             )
         with quietly():
+            found.append(_unseen_survivors(target, positions))
             found += _about_priors(target, positions)
     return tuple(filter(None, found))

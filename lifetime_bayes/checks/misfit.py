@@ -55,14 +55,17 @@ def residuals(target: Target, position: np.ndarray) -> LifetimeData:
     """Return the data with every time replaced by its cumulative hazard, censored as before."""
     data, limits = informative(target.data), (np.finfo(float).tiny, 1e300)
     law = target.law(position, data.covariates if target.design else None)
-    lower, upper, entry = (
+    lower, upper, entry, cutoff = (
         np.where(x > 0, np.clip(-law.logsf(x), *limits), 0.0)
-        for x in (data.lower, data.upper, data.entry)
+        for x in (data.lower, data.upper, data.entry, data.cutoff)
     )
     lower = np.maximum(lower, entry)
     # A cure model's cumulative hazard stays finite, which must not make a survivor a failure.
     upper = np.where(data.right, np.inf, np.maximum(upper, lower))
-    return LifetimeData.interval(lower, upper, entry, data.count, unit="cumulative hazard")
+    cutoff = np.where(data.cutoff < np.inf, np.fmax(cutoff, np.nextafter(upper, np.inf)), np.inf)
+    return LifetimeData.interval(
+        lower, upper, entry, data.count, unit="cumulative hazard", cutoff=cutoff
+    )
 
 
 def _bent(first: float, second: float) -> Family:

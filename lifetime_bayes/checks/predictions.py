@@ -74,11 +74,14 @@ def _features(
     stretch: tuple[float, float],
 ) -> np.ndarray:
     """Return the statistics of one data set, in a row for each law."""
-    _, time, survival = survival_spans(entering(data, *stretch))
+    data_seen = entering(data, *stretch)
+    (_, time, survival), last = survival_spans(data_seen), data_seen.cutoff.max()
     shared = [data.n_failures, *np.append(1.0, survival)[np.searchsorted(time, times, "right")]]
 
     def gap(law: Distribution) -> float:
-        return np.abs(np.exp(law.logsf(time) - law.logsf(stretch[0])) - survival).max(initial=0.0)
+        failed = -np.expm1(law.logsf(np.append(time, last)) - law.logsf(stretch[0]))
+        fitted = 1 - failed[:-1] / (failed[-1] if last < np.inf else 1.0)
+        return np.abs(fitted - survival).max(initial=0.0)
 
     return np.array([shared if law is None else [*shared, gap(law)] for law in laws])
 

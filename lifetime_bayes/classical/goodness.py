@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..chains.kernels import normal_inverse
 from ..data import LifetimeData, as_data, informative
-from ..data.nonparametric import has_intervals
+from ..data.nonparametric import is_complete, needs_turnbull
 from ..distributions.properties import Distribution
 from ..distributions.registry import family
 from ..numerics.backend import NUMPY, quietly
@@ -33,7 +33,7 @@ def criteria(loglik: float, k: int, n: int) -> dict[str, float]:
 
 def distances(law: Distribution, data: LifetimeData) -> dict[str, float]:
     """Return the three plain statistics; NaN unless the data are at most right-censored."""
-    if has_intervals(data) or informative(data).entry.any() or not data.n_failures:
+    if needs_turnbull(data) or informative(data).entry.any() or not data.n_failures:
         return dict.fromkeys(DISTANCES, math.nan)
     empirical = Empirical(data)
     with quietly():
@@ -49,7 +49,7 @@ def chen_balakrishnan(law: Distribution, data: LifetimeData) -> dict[str, float]
         scores = normal_inverse(NUMPY, law.logcdf(data.lower) - law.logsf(data.lower))
         scores -= np.average(scores, weights=data.count)
         scores /= np.sqrt(data.count @ scores**2 / (n - 1))
-    if not data.exact.all() or data.entry.any() or not (np.abs(scores) < 700).all():
+    if not is_complete(data) or not (np.abs(scores) < 700).all():
         return {"ad_star": math.nan, "cvm_star": math.nan}
     standard = family("LogNormal").freeze(0.0, 1.0)
     plain = distances(standard, LifetimeData(np.exp(scores), count=data.count))

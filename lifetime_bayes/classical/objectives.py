@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..chains.likelihood import Likelihood, in_blocks
-from ..data import DataError, LifetimeData
+from ..data import DataError, subset
 from ..data.nonparametric import require_right_censored
 from ..model.target import Target
 from ..numerics.links import Curve
@@ -66,10 +66,7 @@ def objectives(target: Target, method: str) -> list[Objective]:
         data, spacings = empirical.data, objective(empirical.log_spacings, 1)
         if not data.n_censored:
             return [spacings]
-        rows = data.right
-        running = Likelihood(
-            LifetimeData.interval(data.lower[rows], data.upper[rows], count=data.count[rows])
-        )
+        running = Likelihood(subset(data, data.right))
         return [lambda x: spacings(x) + running(family, target.point(x), x.shape[1:])]
     measures: dict[str, tuple[Callable, float]] = {
         "ols": (partial(empirical.squares, weighted=False), -10),

@@ -66,10 +66,10 @@ def _check_scheme(options: Namespace) -> None:
 
 def _censor(data: LifetimeData, options: Namespace, needed: list[str]) -> LifetimeData:
     """Take the listed times as the failures of a planned test."""
-    if ((~data.exact | (data.entry > 0)) & (data.count > 0)).any():
+    if ((~data.exact | (data.entry > 0)) & (data.count > 0)).any() or data._table.truncated:
         raise DataError(
-            f"--scheme is for plain failure times, but these data are already censored or enter "
-            f"late ({data}). Leave it out."
+            f"--scheme is for plain failure times, but these data are already censored or "
+            f"truncated ({data}). Leave it out."
         )
     if data.n > MAX_ROWS:
         raise DataError(f"--scheme takes at most {MAX_ROWS:,} failure times.")
@@ -83,16 +83,19 @@ def _censor(data: LifetimeData, options: Namespace, needed: list[str]) -> Lifeti
     result = scheme.record(data.lower[rows], options.n)
     notes = [note for note in data.notes if not note.startswith("No column marks censoring")]
     notes.append(f"The times are from a test of {result.n:,} units with the plan {scheme}.")
-    if (table := data.covariates) is not None:
+    if data.covariates is not None or data.modes:
         if result.n == data.n and "removed" not in settings:
-            result = LifetimeData.interval(result.lower, result.upper, covariates=table.iloc[rows])
+            units = data._table.take(rows)
+            result = LifetimeData.interval(
+                result.lower, result.upper, covariates=units.covariates, mode=units.mode
+            )
         elif needed:
             raise DataError(
                 "The units that --scheme adds have no covariates. For a regression, list every "
                 "unit in the file, with a column that says which failed."
             )
         else:
-            notes.append("The covariates are left out, since the added units have none.")
+            notes.append("Any covariates and modes are left out, since the added units have none.")
     return result.replace(unit=data.unit, name=data.name, scheme=scheme, notes=notes)
 
 

@@ -3,7 +3,8 @@
 from . import schemes
 from .catalogue import datasets, load_dataset
 from .checks import DataError
-from .lifetimes import LifetimeData, as_data, informative
+from .forms import as_data, informative, subset
+from .lifetimes import LifetimeData
 
 __all__ = [
     "DataError",
@@ -13,4 +14,5 @@ __all__ = [
     "informative",
     "load_dataset",
     "schemes",
+    "subset",
 ]

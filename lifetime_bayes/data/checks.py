@@ -36,9 +36,11 @@ _IF_MISSING = {
     "lower": "Write 0 for a unit that failed some time before upper.",
     "upper": "Write inf for a unit that was still running at lower.",
     "entry": "Write 0 for a unit that was watched from new.",
+    "cutoff": "Write inf for a unit that would be known whenever it failed.",
     "event": "Write 1 for a failure or 0 for a unit still running, or leave the row out.",
 }
 _IF_INFINITE = "For a unit that never failed, give the age at which it was last seen running"
+_NO_MODES = ("censored", "suspended", "suspension", "running", "survived")
 _CODES = {
     "event": "Write 1 (or True) for a failure and 0 (or False) for a unit still running.",
     "censored": "Write 1 (or True) for a unit still running and 0 (or False) for a failure.",
@@ -179,7 +181,8 @@ def refuse_failure_at_zero(at_zero: Mask) -> None:
         at_zero,
         lambda _: "a failure at time exactly 0 is impossible for a continuous lifetime",
         "If the unit failed before a first check at time t, give it the bounds 0 and t with "
-        "LifetimeData.interval; if it never worked, leave it out.",
+        "LifetimeData.interval; if it never worked, leave it out of a fit. kaplan_meier takes it "
+        "as it is.",
     )
 
 
@@ -205,6 +208,29 @@ def as_counts(values: Any, label: str, rows: int | None = None) -> Integers:
     if (column >= MAX_UNITS).any() or column.sum() >= MAX_UNITS:
         raise DataError(f"{label} adds up to 2**53 units or more. Check that it holds counts.")
     return column.astype(np.int64)
+
+
+def as_modes(values: Any, failed: Mask) -> pd.Categorical | None:
+    """Return the mode of each failure as text, missing where it is unknown or the unit runs."""
+    if values is None:
+        return None
+    import pandas as pd
+
+    cells = _one_dimensional(values, "mode")
+    check_length(len(cells), len(failed), "mode")
+    try:
+        codes, found = pd.factorize(np.where(failed, cells, np.array(None)))
+    except TypeError:
+        raise DataError("mode holds several values in a row. Give one label for each.") from None
+    labels = [show(x) if isinstance(x, float) else str(x).strip() for x in found]
+    refuse(
+        np.isin(codes, [i for i, x in enumerate(labels) if x.lower() in _NO_MODES]),
+        lambda row: f"the unit failed, but its mode is {quote(cells[row])}",
+        "Give it the event 0 if it was still running. read_data does that for such words.",
+    )
+    known = sorted(set(labels) - {""})
+    places = np.array([*(known.index(x) if x else -1 for x in labels), -1])
+    return pd.Categorical.from_codes(places[codes], known) if known else None
 
 
 def as_covariates(table: Any, rows: int) -> pd.DataFrame | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +38,11 @@ class LifetimeData:
         Conditions of each row. Like all columns, they are matched by position, not by index.
     unit, name : str, optional
         Unit of time, such as "hours", and a title for the data.
+    cutoff : float or array-like, optional
+        Age by which a unit had to fail to be known at all (right truncation); inf if there is none.
+    mode : array-like, optional
+        A label for the way each unit failed, None or NaN where that is unknown. It is kept as
+        text, and ignored for units still running.
 
     Raises
     ------
@@ -69,8 +73,11 @@ class LifetimeData:
         *,
         unit: Label = None,
         name: Label = None,
+        cutoff: ArrayLike | None = None,
+        mode: Any = None,
     ) -> None:
-        self._fill(Table.from_events(time, event, entry, count, covariates), unit, name, None)
+        others = {"count": count, "covariates": covariates, "cutoff": cutoff, "mode": mode}
+        self._fill(Table.from_events(time, event, entry, **others), unit, name, None)
 
     @classmethod
     def interval(
@@ -83,6 +90,8 @@ class LifetimeData:
         *,
         unit: Label = None,
         name: Label = None,
+        cutoff: ArrayLike | None = None,
+        mode: Any = None,
     ) -> LifetimeData:
         """Build data from bounds: each unit failed in ``(lower, upper]``.
 
@@ -90,7 +99,8 @@ class LifetimeData:
         right-censored. With late entry, a `lower` of 0 is stored as the entry time, since the
         unit was alive then. The other parameters are those of `LifetimeData`.
         """
-        return _build(Table.from_bounds(lower, upper, entry, count, covariates), unit, name, None)
+        others = {"count": count, "covariates": covariates, "cutoff": cutoff, "mode": mode}
+        return _build(Table.from_bounds(lower, upper, entry, **others), unit, name, None)
 
     @classmethod
     def type_i(
@@ -187,7 +197,7 @@ class LifetimeData:
         if not isinstance(scheme, schemes.Scheme | None):
             raise DataError(f"scheme is {scheme!r}, but must be a Scheme, such as TypeI(100).")
         if scheme is None:
-            incomplete = (table.lower != table.upper) | (table.entry > 0)
+            incomplete = (table.lower != table.upper) | (table.entry > 0) | (table.cutoff < np.inf)
             scheme = None if (incomplete & (table.count > 0)).any() else schemes.Complete()
         vars(self).update(_table=table, unit=unit, name=name, scheme=scheme, notes=notes)
 
@@ -205,6 +215,26 @@ class LifetimeData:
     def entry(self) -> Floats:
         """Age at which each row came under observation; 0 if it was watched from new."""
         return self._table.entry
+
+    @property
+    def cutoff(self) -> Floats:
+        """Age by which each row had to fail to be known; inf if it would be known anyway."""
+        return self._table.cutoff
+
+    @property
+    def mode(self) -> np.ndarray | None:
+        """Each row's mode of failure, None where there is none; or None if no row has one."""
+        if (mode := self._table.mode) is None:
+            return None
+        return read_only(np.array([*mode.categories, None], dtype=object)[mode.codes])
+
+    @property
+    def modes(self) -> dict[str, int]:
+        """The number of failures by each known mode."""
+        if (mode := self._table.mode) is None:
+            return {}
+        totals = np.bincount(mode.codes + 1, self.count, len(mode.categories) + 1)[1:]
+        return {name: int(n) for name, n in zip(mode.categories, totals, strict=True) if n}
 
     @property
     def count(self) -> Integers:
@@ -229,7 +259,7 @@ class LifetimeData:
     @cached_property
     def left(self) -> Mask:
         """Rows that failed some time between 0 and `upper`."""
-        return read_only((self.lower == 0) & ~self.right)
+        return read_only((self.lower == 0) & ~self.right & ~self.exact)
 
     @cached_property
     def within(self) -> Mask:
@@ -270,12 +300,12 @@ class LifetimeData:
         return _build(self._table, **(current | labels))
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a new DataFrame of `lower`, `upper`, `entry`, `count` and the covariates."""
+        """Return a new DataFrame of the bounds, entries, counts, and any other columns."""
         import pandas as pd
 
-        columns = zip(("lower", "upper", "entry", "count"), self._table.arrays, strict=True)
-        frame = pd.DataFrame(dict(columns), copy=True)
-        covariates = self.covariates
+        frame, covariates = pd.DataFrame(self._table.arrays, copy=True), self.covariates
+        if self.modes and (covariates is None or "mode" not in covariates):
+            frame["mode"] = self.mode
         return frame if covariates is None else pd.concat([frame, covariates], axis=1)
 
     def __len__(self) -> int:
@@ -293,12 +323,16 @@ class LifetimeData:
         text += ", ".join(f"{total:,} {kind}" for kind, total in totals.items() if total)
         if late := int(self.count @ (self.entry > 0)):
             text += f"; {late:,} entered late"
+        if cut := int(self.count @ (self.cutoff < np.inf)):
+            text += f"; {cut:,} right-truncated"
         return f"{text} ({self.unit})" if self.unit else text
 
     def __repr__(self) -> str:
         parts = [str(self), f"{len(self):,} row{'s' * (len(self) != 1)}"]
         if self._table.covariates is not None:
             parts.append("covariates " + ", ".join(map(str, self._table.covariates.columns)))
+        if self.modes:
+            parts.append(f"modes {checks.listing(self.modes)}")
         if not isinstance(self.scheme, schemes.Complete | None):
             parts.append(repr(self.scheme))
         head = f"<LifetimeData{f' {self.name!r}' if self.name else ''}: {'; '.join(parts)}>"
@@ -334,54 +368,3 @@ def _build(
     data = object.__new__(LifetimeData)
     data._fill(table, unit, name, scheme, notes)
     return data
-
-
-def informative(data: LifetimeData) -> LifetimeData:
-    """Return the merged rows, less those of units never watched, unless that leaves none."""
-    data = data.merged()
-    rows = data._table.informative
-    if rows.all() or not rows.any():
-        return data
-    return _build(data._table.take(rows), data.unit, data.name, None, data.notes)
-
-
-def _from_scipy(data: Any) -> LifetimeData:
-    # CensoredData has no public way to its values.
-    exact, left, right, within = data._uncensored, data._left, data._right, data._interval
-    return LifetimeData.interval(
-        np.concatenate([exact, np.zeros(len(left)), right, within[:, 0]]),
-        np.concatenate([exact, left, np.full(len(right), np.inf), within[:, 1]]),
-    )
-
-
-def as_data(data: Any) -> LifetimeData:
-    """Return lifetimes in any of the forms that the package takes as `LifetimeData`.
-
-    Parameters
-    ----------
-    data : LifetimeData, array-like, tuple or scipy.stats.CensoredData
-        A plain sequence of numbers holds failure times, and a tuple of two sequences is
-        ``(durations, event_observed)``, as in lifelines.
-
-    Raises
-    ------
-    DataError
-        For anything else, saying which function takes it.
-    """
-    if isinstance(data, LifetimeData):
-        return data
-    if isinstance(data, str | os.PathLike):
-        raise DataError(
-            f"Expected lifetimes, but got the name {str(data)!r}. Use load_dataset({str(data)!r}) "
-            f"for a bundled data set, or read_data({str(data)!r}) for a file."
-        )
-    if hasattr(data, "columns"):
-        raise DataError(
-            "Expected lifetimes, but got a table. Use read_data(table, time=..., event=...) to "
-            "say which columns hold them."
-        )
-    if any(kind.__name__ == "CensoredData" for kind in type(data).__mro__):
-        return _from_scipy(data)
-    if isinstance(data, tuple) and len(data) == 2 and all(map(checks.is_sequence, data)):
-        return LifetimeData(*data)
-    return LifetimeData(data)

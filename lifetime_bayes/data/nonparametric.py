@@ -6,14 +6,17 @@ SciPy's product-limit estimate takes neither counts nor late entry, so it is wri
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .checks import DataError, Floats
-from .lifetimes import LifetimeData, as_data, informative
-from .risk_sets import breaks, since, warn_of_breaks, watched_from
+from .forms import as_data, informative
+from .groups import split
+from .lifetimes import LifetimeData
+from .risk_sets import breaks, early_break, since, warn_of_breaks, watched_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,14 +24,21 @@ if TYPE_CHECKING:
 _TURNBULL_TOLERANCE, _TURNBULL_ROUNDS = 1e-10, 3000
 
 
-def has_intervals(data: LifetimeData) -> bool:
-    """Say whether any unit is left- or interval-censored."""
-    return bool(data.count @ (data.left | data.within))
+def needs_turnbull(data: LifetimeData) -> bool:
+    """Say whether any unit is left- or interval-censored, or right-truncated."""
+    return bool(data.count @ (data.left | data.within)) or data._table.truncated
+
+
+def is_complete(data: LifetimeData) -> bool:
+    """Say whether every unit was watched from new to its failure, however late that was."""
+    return bool(data.exact.all() and not data.entry.any() and not data._table.truncated)
 
 
 def require_right_censored(data: LifetimeData, purpose: str, late_entry: bool = False) -> None:
     """Refuse data for which `purpose` is not defined."""
-    if has_intervals(data):
+    if data._table.truncated:
+        kind = "right-truncated units, those with a cutoff"
+    elif needs_turnbull(data):
         kind = "left- or interval-censored units"
     elif not late_entry and informative(data).entry.any():
         kind = "units that entered late"
@@ -48,10 +58,11 @@ class ProductLimit:
     at_risk: Floats
 
     @classmethod
-    def of(cls, data: LifetimeData) -> ProductLimit:
-        """Count the risk sets of exact and right-censored data."""
+    def of(cls, data: LifetimeData, times: Floats | None = None) -> ProductLimit:
+        """Count the risk sets of exact and right-censored data; `times` may add to their own."""
         data = data.merged()
-        time, which = np.unique(data.lower[data.exact], return_inverse=True)
+        time = np.unique(data.lower[data.exact]) if times is None else times
+        which = np.searchsorted(time, data.lower[data.exact])
 
         def before(ages: Floats, counts: np.ndarray) -> Floats:
             order = np.argsort(ages)
@@ -73,7 +84,17 @@ class ProductLimit:
         return np.append(1.0, self.survival)
 
 
-def kaplan_meier(data: Any, prob: float = 0.95, *, start: float | None = None) -> pd.DataFrame:
+def _by_group(data: Any, by: Any, estimate: Callable[[LifetimeData], Any]) -> pd.DataFrame:
+    import pandas as pd
+
+    parts = {level: estimate(part) for level, part in split(as_data(data), by).items()}
+    notes = [f"{by} {level}: {x.attrs['note']}" for level, x in parts.items() if x.attrs]
+    return _noted(pd.concat(parts, names=[by]), " ".join(notes))
+
+
+def kaplan_meier(
+    data: Any, prob: float = 0.95, *, start: float | None = None, by: str | None = None
+) -> pd.DataFrame:
     """Estimate survival from exact and right-censored lifetimes, with any late entry.
 
     With late entry it is survival given the earliest entry, and is erratic while few are at risk.
@@ -85,6 +106,9 @@ def kaplan_meier(data: Any, prob: float = 0.95, *, start: float | None = None) -
         Level of the pointwise interval, from Greenwood's variance on the log-log scale.
     start : float, optional
         An age; the estimate is then for the units that survive it.
+    by : str, optional
+        A covariate. Each of its levels gets an estimate, and leads the index; a level in which
+        no unit failed has no rows.
 
     Returns
     -------
@@ -100,6 +124,8 @@ def kaplan_meier(data: Any, prob: float = 0.95, *, start: float | None = None) -
     import pandas as pd
     from scipy.special import ndtri
 
+    if by is not None:
+        return _by_group(data, by, lambda part: kaplan_meier(part, prob, start=start))
     data = since(as_data(data), start)
     require_right_censored(data, "The Kaplan-Meier estimate", late_entry=True)
     if not 0 < prob < 1:
@@ -128,25 +154,27 @@ def _noted(table: pd.DataFrame, note: str) -> pd.DataFrame:
 def _turnbull(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
     """Return the innermost intervals' bounds, and their probabilities."""
     data = informative(data)
-    lower = np.where(data.exact, np.nextafter(data.lower, 0), data.lower)
-    entry, weight = np.minimum(data.entry, lower), data.count / data.n
-    # An entry time closes an interval too (Frydman, 1994).
+    lower = np.where(data.exact, np.nextafter(data.lower, -1), data.lower)
+    entry, weight = np.minimum(watched_from(data), lower), data.count / data.n
+    # An entry time closes an interval too, and a cutoff opens one (Frydman, 1994).
     ends = np.unique([*data.upper, *entry[entry > 0]])
-    starts = np.unique(lower)
+    starts = np.unique([*lower, *data.cutoff[data.cutoff < np.inf]])
     last_start = np.append(-np.inf, starts)[np.searchsorted(starts, ends)]
-    innermost = last_start >= np.append(0.0, ends[:-1])
+    innermost = last_start >= np.append(-1.0, ends[:-1])
     starts, ends = last_start[innermost], ends[innermost]
     first, stop = np.searchsorted(starts, lower), np.searchsorted(ends, data.upper, side="right")
     watched, size = np.searchsorted(starts, entry), len(ends)
+    cut = np.searchsorted(ends, data.cutoff, side="right")
 
     def improve(p: Floats) -> tuple[Floats, float]:
         beyond = np.append(p[::-1].cumsum()[::-1], 0.0)
-        own, alive = beyond[first] - beyond[stop], beyond[watched]
+        own, alive = beyond[first] - beyond[stop], beyond[watched] - beyond[cut]
         change = np.bincount(first, weight / own, size + 1) - np.bincount(
             stop, weight / own, size + 1
         )
         unseen = np.bincount(watched, weight / alive, size + 1)[::-1].cumsum()[::-1]
-        new = p * (change.cumsum()[:-1] + unseen[1:])
+        too_late = np.bincount(cut, weight / alive, size + 1).cumsum()
+        new = p * (change.cumsum()[:-1] + unseen[1:] + too_late[:-1])
         return new / new.sum(), weight @ np.log(own / alive)
 
     p = np.full(size, 1 / size)
@@ -164,13 +192,14 @@ def _turnbull(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
                 break
         else:
             warnings.warn("Turnbull's estimate has not fully converged.", stacklevel=3)
-    return np.where(starts == np.nextafter(ends, 0), ends, starts), ends, p
+    return np.where(starts == np.nextafter(ends, -1), ends, starts), ends, p
 
 
-def turnbull(data: Any, *, start: float | None = None) -> pd.DataFrame:
-    """Estimate the distribution from data with any censoring and late entry.
+def turnbull(data: Any, *, start: float | None = None, by: str | None = None) -> pd.DataFrame:
+    """Estimate the distribution from data with any censoring and truncation.
 
-    The age `start`, and the warning if at some age no unit was at risk, are as in `kaplan_meier`.
+    `start`, `by` and the warning if at some age no unit was at risk are as in `kaplan_meier`. If
+    every unit has a cutoff, the estimate is for the units that fail by the latest one.
 
     Returns
     -------
@@ -180,12 +209,24 @@ def turnbull(data: Any, *, start: float | None = None) -> pd.DataFrame:
     """
     import pandas as pd
 
+    if by is not None:
+        return _by_group(data, by, lambda part: turnbull(part, start=start))
     data = since(as_data(data), start)
     lower, upper, p = _turnbull(data)
     table = pd.DataFrame({"lower": lower, "upper": upper, "probability": p, "survival": _after(p)})
     if note := warn_of_breaks(data):
         table.loc[lower >= breaks(data)[0, 1], ["probability", "survival"]] = np.nan
-    return _noted(table, note)
+    if age := early_break(data):
+        unknown = (
+            f"The units that failed by {age:g} could not have been seen to fail as late as the "
+            "others, so their share is not known, and the estimate leaves them out. Fit a family."
+        )
+        warnings.warn(unknown, stacklevel=2)
+        table.loc[upper <= age, ["probability", "survival"]] = np.nan
+        note = f"{note} {unknown}"
+    if (last := informative(data).cutoff.max()) < np.inf:
+        note += f" This is the distribution of the units that fail by {last:g}."
+    return _noted(table, note.strip())
 
 
 def _after(p: Floats) -> Floats:
@@ -194,7 +235,7 @@ def _after(p: Floats) -> Floats:
 
 def survival_spans(data: LifetimeData) -> tuple[Floats, Floats, Floats]:
     """Return the finite spans in which the nonparametric estimate falls, and its values after."""
-    if not has_intervals(data):
+    if not needs_turnbull(data):
         steps = ProductLimit.of(data)
         return steps.time, steps.time, steps.survival
     lower, upper, p = _turnbull(data)
@@ -232,9 +273,10 @@ def describe(data: Any) -> pd.Series:
     pandas.Series
         The numbers of ``units``, ``failures`` and ``censored`` units; the ``min`` and ``max`` of
         the recorded times; ``q1``, ``median`` and ``q3`` of the nonparametric estimate, NaN
-        where it does not get so far; and for complete data only, the ``mean``, ``sd``,
-        ``skewness`` and ``kurtosis``. A minimum or quartile that is known only to lie between two
-        inspections is NaN, and its range is added, as ``median_lower`` and ``median_upper``.
+        where it does not get so far or every unit has a cutoff; and for complete data only, the
+        ``mean``, ``sd``, ``skewness`` and ``kurtosis``. A minimum or quartile that is known only
+        to lie between two inspections is NaN, and its range is added, as ``median_lower`` and
+        ``median_upper``.
     """
     import pandas as pd
 
@@ -246,6 +288,8 @@ def describe(data: Any) -> pd.Series:
     if warn_of_breaks(data, "Give kaplan_meier or turnbull"):
         survival = np.where(spans[1] <= breaks(data)[0, 0], survival, np.nan)
         survival[survival < 1e-9] = np.nan  # as a lone early unit would decide every quartile
+    if data.cutoff.max() < np.inf:
+        survival = np.nan * survival
     ranges = {"min": [data.lower.min(), last_seen.min()]}
     for name, level in {"q1": 0.75, "median": 0.5, "q3": 0.25}.items():
         # Where the estimate rests at the level itself, the middle of that stretch is taken.
@@ -256,7 +300,7 @@ def describe(data: Any) -> pd.Series:
         quartiles[name] = np.nan if low < high else low
         quartiles |= {f"{name}_lower": low, f"{name}_upper": high} if low < high else {}
     moments = dict.fromkeys(["mean", "sd", "skewness", "kurtosis"], np.nan)
-    if data.exact.all() and not data.entry.any():
+    if is_complete(data):
         mean = np.average(data.lower, weights=data.count)
         m2, m3, m4 = (np.average((data.lower - mean) ** r, weights=data.count) for r in (2, 3, 4))
         with np.errstate(all="ignore"):

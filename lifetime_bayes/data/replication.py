@@ -15,10 +15,10 @@ _LIMITS = np.finfo(float).tiny, np.finfo(float).max
 class Replicator:
     """Repeats the observation of a data set on new lifetimes.
 
-    A known scheme is applied as it is. Otherwise each unit keeps its entry time, and a censored
-    unit its time of censoring. When a failed unit would have been censored is not known, so that
-    time is drawn from the Kaplan-Meier estimate of the censoring times beyond its failure: the
-    conditional bootstrap of Davison and Hinkley (1997, section 3.5), among units with the same
+    A known scheme is applied as it is. Otherwise each unit keeps its entry and its cutoff, and a
+    censored unit its time of censoring. When a failed unit would have been censored is not known,
+    so that time is drawn from the Kaplan-Meier estimate of the censoring times beyond its failure:
+    the conditional bootstrap of Davison and Hinkley (1997, section 3.5), among units with the same
     covariates if those take few values. `Recorder` keeps the inspections and the rounding.
 
     Attributes
@@ -45,6 +45,9 @@ class Replicator:
 
         if (table := self.units.covariates) is not None:
             columns = [factorize(column)[0] for _, column in table.items()]
+            # One that tells the failures from the survivors, as a mode does, is an outcome.
+            if (right := self._right).any():
+                columns = [x * np.isin(x[right], x[~right]).any() for x in columns]
             codes = np.unique(columns, axis=1, return_inverse=True)[1].ravel()
             if codes.max() < len(codes) / 4:
                 return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
@@ -73,7 +76,7 @@ class Replicator:
         data = self.data
         # A lifetime that a double cannot hold is recorded as the nearest one that it can.
         lifetimes = np.clip(lifetimes, *_LIMITS)
-        everyone, scheme = self._everyone, data.scheme
+        everyone, scheme = self._everyone, None if data._table.truncated else data.scheme
         lower, upper = everyone.lower.copy(), everyone.upper.copy()
         if scheme is not None and everyone.covariates is None and self._watched.all():
             return scheme.apply(self._recorder.rounded(lifetimes), rng).replace(unit=data.unit)
@@ -83,9 +86,13 @@ class Replicator:
             bounds = result.lower, result.upper
         else:
             scheme, stop = None, self._censoring_times(rng)
+            stop[self.units.cutoff < np.inf] = np.inf
             # A unit that never fails is censored when the data end.
             stop[(lifetimes == _LIMITS[1]) & (stop == np.inf)] = self._seen.max()
             bounds = self._recorder.record(lifetimes, stop, rng)
         lower[self._watched], upper[self._watched] = bounds
-        copy = LifetimeData.interval(lower, upper, everyone.entry, None, everyone.covariates)
+        bounds = np.minimum(lower, everyone.cutoff), np.minimum(upper, everyone.cutoff)
+        copy = LifetimeData.interval(
+            *bounds, everyone.entry, None, everyone.covariates, cutoff=everyone.cutoff
+        )
         return copy.replace(unit=data.unit, scheme=scheme)

@@ -11,14 +11,14 @@ import warnings
 import numpy as np
 
 from .checks import DataError, Floats
-from .lifetimes import LifetimeData, informative
+from .forms import informative, subset
+from .lifetimes import LifetimeData
 
 
 def watched_from(data: LifetimeData) -> Floats:
     """Return the age after which each row is at risk; one that failed at entry was so then too."""
-    return np.where(
-        data.exact & (data.entry == data.lower), np.nextafter(data.entry, 0), data.entry
-    )
+    at_once = (data.exact & (data.entry == data.lower)) | (data.entry == 0)
+    return np.where(at_once, np.nextafter(data.entry, -1), data.entry)
 
 
 def breaks(data: LifetimeData) -> Floats:
@@ -36,8 +36,9 @@ def entering(data: LifetimeData, start: float, end: float = np.inf) -> LifetimeD
     """Return the units that entered from `start` on, and before `end`."""
     data = informative(data)
     rows = (data.entry >= start) & (data.entry < end)
-    bounds = data.lower[rows], data.upper[rows], data.entry[rows], data.count[rows]
-    return data if rows.all() else LifetimeData.interval(*bounds, unit=data.unit)
+    if not rows.any():
+        raise DataError(f"No unit entered between {start:g} and {end:g}.")
+    return data if rows.all() else subset(data, rows)
 
 
 def best_stretch(data: LifetimeData) -> tuple[float, float]:
@@ -67,8 +68,23 @@ def since(data: LifetimeData, start: float | None) -> LifetimeData:
             f"start={start:g} lies within a unit's interval, so whether it was alive then is not "
             "known. Choose the time of an inspection, or an age at which none were at risk."
         )
-    entry = np.maximum(data.entry[rows], start)
-    return LifetimeData.interval(data.lower[rows], data.upper[rows], entry, data.count[rows])
+    return subset(data, rows, entry=np.maximum(data.entry[rows], start))
+
+
+def window(data: LifetimeData) -> tuple[float, float]:
+    """Return the ages between which a unit must fail, for a nonparametric curve to speak of it."""
+    return best_stretch(data)[0], float(unbroken(data).cutoff.max())
+
+
+def early_break(data: LifetimeData) -> float:
+    """Return an age by which, with cutoffs, the share failed is not known; or else 0.
+
+    Every unit that failed by then has its cutoff before any other unit's failure.
+    """
+    data = informative(data)
+    order = np.argsort(data.lower)
+    reach = np.maximum.accumulate(data.cutoff[order])[:-1]
+    return float(reach[reach < data.lower[order][1:]].max(initial=0.0))
 
 
 def warn_of_breaks(data: LifetimeData, remedy: str = "Give") -> str:

@@ -114,7 +114,6 @@ class Scheme(ABC):
             )
 
     def _data(self, times: Floats, n: int) -> Any:
-        checks.refuse_failure_at_zero(times == 0)
         time, failed, count = self._rows(times, n)
         used = count > 0
         return self._container(time[used], failed[used], count=count[used]).replace(scheme=self)

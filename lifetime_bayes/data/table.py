@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from .checks import DataError, Floats, Integers, refuse, show
 if TYPE_CHECKING:
     import pandas as pd
 
+COLUMNS = ("lower", "upper", "entry", "count", "cutoff")
+
 
 def read_only[Array: np.ndarray](array: Array) -> Array:
     """Lock an array that nobody else holds, and return a view that cannot be unlocked."""
@@ -22,50 +24,61 @@ def read_only[Array: np.ndarray](array: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows in one form: each unit entered at `entry` and failed between `lower` and `upper`."""
+    """Rows in one form: each unit entered at `entry` and failed between `lower` and `upper`.
+
+    It would not be known had it outlived its `cutoff`. Only failures have a `mode`.
+    """
 
     lower: Floats
     upper: Floats
     entry: Floats
     count: Integers
     covariates: pd.DataFrame | None
+    cutoff: Floats = field(default_factory=lambda: np.array(np.inf))
+    mode: pd.Categorical | None = None
 
     def __post_init__(self) -> None:
-        for name in ("lower", "upper", "entry", "count"):
+        if np.isinf(self.cutoff).all():
+            object.__setattr__(self, "cutoff", np.broadcast_to(np.inf, self.lower.shape))
+        for name in COLUMNS:
             object.__setattr__(self, name, read_only(getattr(self, name)))
 
     def __reduce__(self) -> tuple[type[Table], tuple[Any, ...]]:
         # Through __init__, since copied and unpickled arrays come back writable.
-        return Table, (*self.arrays, self.covariates)
+        return Table, tuple(getattr(self, x.name) for x in fields(self))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Table):
             return NotImplemented
-        if not all(map(np.array_equal, self.arrays, other.arrays)):
+        if not all(np.array_equal(getattr(self, x), getattr(other, x)) for x in COLUMNS):
             return False
-        if self.covariates is None or other.covariates is None:
-            return self.covariates is other.covariates
-        return bool(self.covariates.equals(other.covariates))
+        pairs = (self.covariates, other.covariates), (self.mode, other.mode)
+        return all(a is b if a is None or b is None else a.equals(b) for a, b in pairs)
 
     def __hash__(self) -> int:
-        return hash(tuple(array.tobytes() for array in self.arrays))
+        return hash(tuple(getattr(self, name).tobytes() for name in COLUMNS))
 
     @property
-    def arrays(self) -> tuple[Floats, Floats, Floats, Integers]:
-        """The four numeric columns."""
-        return self.lower, self.upper, self.entry, self.count
+    def truncated(self) -> bool:
+        """Whether any unit is known only because it failed by some age."""
+        return bool(self.count[self.cutoff < np.inf].any())
+
+    @property
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The numeric columns, by name; `cutoff` only if some row has one."""
+        names = COLUMNS[:-1] if np.isinf(self.cutoff).all() else COLUMNS
+        return {name: getattr(self, name) for name in names}
 
     @classmethod
-    def from_events(cls, time: Any, event: Any, entry: Any, count: Any, covariates: Any) -> Table:
+    def from_events(cls, time: Any, event: Any, entry: Any, **others: Any) -> Table:
         """Check rows given as times with event codes."""
         lower = upper = checks.as_times(time, "time")
         if event is not None:
             upper = np.where(checks.as_flags(event, "event", len(lower)), lower, np.inf)
-        checks.refuse_failure_at_zero(upper == 0)
-        return cls._finish(lower, upper, _entries(entry, len(lower)), count, covariates, "time")
+        return cls._finish(lower, upper, _entries(entry, len(lower)), "time", **others)
 
     @classmethod
-    def from_bounds(cls, lower: Any, upper: Any, entry: Any, count: Any, covariates: Any) -> Table:
+    def from_bounds(cls, lower: Any, upper: Any, entry: Any, **others: Any) -> Table:
         """Check rows given as bounds on the time of failure."""
         low = checks.as_times(lower, "lower")
         high = checks.as_times(upper, "upper", len(low), finite=False)
@@ -74,21 +87,29 @@ class Table:
             lambda row: f"lower ({show(low[row])}) is above upper ({show(high[row])})",
             "Swap them, or write inf as upper for a unit that was still running.",
         )
-        checks.refuse_failure_at_zero(high == 0)
         start = _entries(entry, len(low))
         refuse(
-            (low == 0) & (high <= start),
+            (low == 0) & (high <= start) & (start > 0),
             lambda row: (
                 f"the unit had failed by {show(high[row])}, yet entered alive at {show(start[row])}"
             ),
             "entry is the age at which watching began, and must be below upper.",
         )
         # A unit was alive when it entered, so "before upper" means "between entry and upper".
-        return cls._finish(np.where(low == 0, start, low), high, start, count, covariates, "lower")
+        return cls._finish(np.where(low == 0, start, low), high, start, "lower", **others)
 
     @classmethod
     def _finish(
-        cls, lower: Floats, upper: Floats, entry: Floats, count: Any, covariates: Any, label: str
+        cls,
+        lower: Floats,
+        upper: Floats,
+        entry: Floats,
+        label: str,
+        *,
+        count: Any,
+        covariates: Any,
+        cutoff: Any,
+        mode: Any,
     ) -> Table:
         rows = len(lower)
         refuse(
@@ -100,7 +121,8 @@ class Table:
         if not units.any():
             cause = "every count is 0" if rows else "there are no rows"
             raise DataError(f"The data hold no units: {cause}. Give at least one unit.")
-        return cls(lower, upper, entry, units, checks.as_covariates(covariates, rows))
+        extras = _cutoffs(cutoff, upper, entry), checks.as_modes(mode, upper < np.inf)
+        return cls(lower, upper, entry, units, checks.as_covariates(covariates, rows), *extras)
 
     @property
     def informative(self) -> np.ndarray:
@@ -109,15 +131,18 @@ class Table:
 
     def take(self, rows: Any) -> Table:
         """Return some of the rows."""
-        lower, upper, entry, count = (array[rows] for array in self.arrays)
         table = self.covariates
-        table = None if table is None else table.iloc[rows].reset_index(drop=True)
-        return Table(lower, upper, entry, count, table)
+        return Table(
+            **{name: array[rows] for name, array in self.arrays.items()},
+            covariates=None if table is None else table.iloc[rows].reset_index(drop=True),
+            mode=None if self.mode is None else self.mode[rows],
+        )
 
     def merged(self) -> Table:
         """Return the distinct rows that hold units, sorted, with their counts added up."""
         covariates = self.covariates
         columns = [] if covariates is None else [column for _, column in covariates.items()]
+        columns += [self.cutoff] + ([] if self.mode is None else [self.mode.codes])
         # Sorts like upper among rows with one lower, but usually has only one or two values.
         ending = np.where(self.upper == self.lower, 0.0, self.upper)
         try:
@@ -131,6 +156,30 @@ class Table:
 
 def _entries(entry: Any, rows: int) -> Floats:
     return np.zeros(rows) if entry is None else checks.as_times(entry, "entry", rows)
+
+
+def _cutoffs(cutoff: Any, upper: Floats, entry: Floats) -> Floats:
+    if cutoff is None:
+        return np.array(np.inf)
+    several = cutoff if checks.is_sequence(cutoff) else np.full(len(upper), cutoff)
+    ages = checks.as_times(several, "cutoff", len(upper), finite=False)
+    refuse(
+        (upper == np.inf) & (ages < np.inf),
+        lambda row: f"the unit is still running, yet has the cutoff {show(ages[row])}",
+        "A cutoff says that a unit is known only because it failed by then. If survivors were "
+        "counted, leave cutoff out, or write inf as the cutoff of the units that were watched.",
+    )
+    refuse(
+        upper > ages,
+        lambda row: f"the failure ({show(upper[row])}) is after the cutoff ({show(ages[row])})",
+        "Both are ages, and a unit with a cutoff must have failed by then.",
+    )
+    refuse(
+        ages <= entry,
+        lambda row: f"cutoff ({show(ages[row])}) is not after entry ({show(entry[row])})",
+        "No time is left in which to fail. Correct one of them.",
+    )
+    return ages
 
 
 def _group(columns: list[Any], count: Integers) -> tuple[Integers, Integers]:

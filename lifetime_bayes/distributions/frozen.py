@@ -14,6 +14,7 @@ from ..chains.chain import Chain
 from ..chains.likelihood import Likelihood
 from ..chains.parameters import Point
 from ..numerics.backend import NUMPY, Array, quietly
+from ..numerics.links import log_probability_between
 from ..numerics.streams import either_seed
 
 _FAR_ODDS = (1e12, 1e4, 300.0, 30.0)
@@ -166,6 +167,7 @@ class Functions:
         *,
         beyond: ArrayLike = 0.0,
         seed: Any = None,
+        before: ArrayLike = np.inf,
     ) -> Array:
         """Draw lifetimes.
 
@@ -175,17 +177,34 @@ class Functions:
             Shape of the result; by default that of the parameters.
         random_state, seed : int or numpy.random.Generator, optional
             Two names for one argument.
-        beyond : float or array_like
-            An age that the units are known to have reached; it broadcasts with the parameters.
+        beyond, before : float or array_like
+            An age that the units are known to have reached, and one by which they are known to
+            fail. Both broadcast with the parameters.
         """
         random_state = either_seed(random_state, seed)
         legacy = isinstance(random_state, np.random.RandomState)
         rng = random_state if legacy else np.random.default_rng(random_state)
-        shape = np.broadcast_shapes(self.shape, np.shape(beyond))
+        shape = np.broadcast_shapes(self.shape, np.shape(beyond), np.shape(before))
         log_odds = rng.logistic(size=shape if size is None else size)
         if np.broadcast_shapes(log_odds.shape, shape) != log_odds.shape:
             raise ValueError(f"size={size} must end in the parameters' shape, {shape}.")
-        return self._quantile_beyond(beyond, log_odds)
+        if np.all(np.equal(before, np.inf)):
+            return self._quantile_beyond(beyond, log_odds)
+        if not np.all(np.less(beyond, before)):
+            raise ValueError("before must be a later age than beyond.")
+        return self._quantile_between(beyond, before, log_odds)
+
+    def _quantile_between(self, first: Any, last: Any, log_odds: Array) -> Array:
+        """Return the time at which units that fail between two ages have these log odds of it."""
+        with quietly():
+            early, late = self.logcdf(first), np.where(last < np.inf, self.logsf(last), -np.inf)
+            ends = early - self.logsf(first), np.where(last < np.inf, self.logcdf(last), 0) - late
+            failed, left = np.add(
+                NUMPY.log_sigmoids(log_odds), log_probability_between(NUMPY, *ends)
+            )
+            log_odds = np.logaddexp(early, failed) - np.logaddexp(late, left)
+            times = np.exp(self.family.log_quantile(self._point, log_odds))
+        return np.fmin(np.fmax(times, first), last)[()]
 
     def _quantile_beyond(self, age: ArrayLike, log_odds: Array) -> Array:
         """Return the time at which units that reached an age have these log odds of failure."""

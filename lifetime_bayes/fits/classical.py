@@ -65,7 +65,7 @@ def fit_classical(
     method : {"ml", "ols", "wls", "cvm", "kolmogorov", "ad", "mps"}
         Maximum likelihood; ordinary or weighted least squares; the least Cramer-von Mises,
         Kolmogorov or Anderson-Darling distance; or the maximum product of spacings. All take
-        right-censored data. Only ``"ml"`` takes intervals, late entry and a formula.
+        right-censored data. Only ``"ml"`` takes intervals, truncation and a formula.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
     formula, effect, baseline : optional

@@ -24,7 +24,7 @@ def doubt(target: Target) -> str | None:
 
     A prior that is flat in the log of the time scale is safe with one exact failure, whose density
     integrates to 1 over that scale. In a location-scale family of log time, a second distinct
-    failure makes the same prior safe for the shape. Late entry voids both arguments.
+    failure makes the same prior safe for the shape. Truncation voids both arguments.
     """
     improper = [marginal for marginal in target.marginals if not marginal.prior.proper]
     if not improper:
@@ -33,7 +33,7 @@ def doubt(target: Target) -> str | None:
     failures = np.unique(data.lower[data.exact]).size
     if (
         all(marginal.on_free_coordinate for marginal in improper)
-        and not data.entry.any()
+        and not (data.entry.any() or data._table.truncated)
         and not target.design
     ):
         only_scale = family.scalable and [m.name for m in improper] == list(family.units)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -109,7 +110,14 @@ class Target:
             raise ValueError(f"{purpose} needs one distribution for all units, so no formula.")
 
     def facts(self) -> dict[str, list[str]]:
-        """Describe the regression, or say that covariates were not used."""
+        """Describe how modes and covariates enter the model, or that they do not."""
+        if len(modes := self.data.modes) < 2:
+            return self._regression_facts()
+        counts = ", ".join(f"{name} ({n:,})" for name, n in islice(modes.items(), 12))
+        pooled = f"all {len(modes)} modes count as failures: {counts}{', ...' * (len(modes) > 12)}"
+        return {"Modes": [pooled], **self._regression_facts()}
+
+    def _regression_facts(self) -> dict[str, list[str]]:
         if not (design := self.design):
             if (table := self.data.covariates) is None:
                 return {}

@@ -10,24 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import LifetimeData
-from ..data.nonparametric import has_intervals, survival_spans
-from ..data.risk_sets import best_stretch, unbroken
 from ..distributions.family import Family
 from ..distributions.registry import as_family
 from . import style
+from .estimates import as_groups, draw_estimate, draw_groups, estimate_line, estimator, last_time
 from .series import Series, as_series
 
-_FROM_SURVIVAL: dict[str, Callable] = {
-    "sf": lambda s: s,
-    "cdf": lambda s: 1 - s,
-    "cumhazard": lambda s: -np.log(s),
+_FROM_FAILED: dict[str, Callable] = {
+    "sf": lambda share: 1 - share,
+    "cdf": lambda share: share,
+    "cumhazard": lambda share: -np.log1p(-share),
 }
 _PARAMETERS = """
 
     Parameters
     ----------
-    fits : Fit, ClassicalFit, Distribution, or a list or dictionary of those
-        A Bayesian fit is drawn as its posterior median, with a pointwise equal-tailed band.
+    fits : Fit, ClassicalFit, Distribution, LifetimeData, or a list or dictionary of those
+        A Bayesian fit is drawn as its posterior median, with a pointwise equal-tailed band. Data
+        alone give their nonparametric estimate, but no density or hazard.
     times : array_like, optional
         By default the range of the data.
     at : dict or DataFrame, optional
@@ -35,13 +35,9 @@ _PARAMETERS = """
     prob : float
         The probability within the band.
     ax : matplotlib.axes.Axes, optional
+    by : str, optional
+        For data alone, a covariate whose levels each get a curve.
     """
-
-
-def last_time(data: LifetimeData) -> float:
-    """Return the latest time that the data record."""
-    data = data.merged()
-    return float(np.where(data.right, data.lower, data.upper).max())
 
 
 def _times(series: list[Series]) -> np.ndarray:
@@ -55,35 +51,15 @@ def _times(series: list[Series]) -> np.ndarray:
     return end * np.linspace(0, 1, 241)[1:] ** 1.5
 
 
-def survival_at_entry(series: Series) -> float:
-    """Return the fitted survival to the age on which the nonparametric curve is conditional."""
-    return float(np.median(series.law.sf(best_stretch(series.data)[0]))) if series.data else 1.0
-
-
-def estimate_line(data: LifetimeData) -> tuple[np.ndarray, np.ndarray]:
-    """Return the corners of the nonparametric survival curve; it slopes where it is unknown."""
-    data = unbroken(data)
-    *spans, after = survival_spans(data)
-    times = np.concatenate([[data.entry.min()], np.transpose(spans).ravel(), [last_time(data)]])
-    return times, np.repeat(np.append(1.0, after), 2)
-
-
 def _overlay(ax: style.Axes, series: list[Series], transform: Callable) -> None:
     distinct = {x.data: (index, x) for index, x in reversed(list(enumerate(series))) if x.data}
     for order, (data, (index, owner)) in enumerate(distinct.items()):
-        times, levels = estimate_line(data)
-        levels = transform(survival_at_entry(owner) * levels)
         ink = (
             style.INK if len(distinct) == 1 and all(x.data for x in series) else style.colour(index)
         )
-        name = "Turnbull" if has_intervals(data) else "Kaplan-Meier"
-        ax.plot(times, levels, color=ink, linewidth=1)
-        running = (shown := unbroken(data)).lower[shown.right]
-        ticks = running[:: max(1, running.size // 150)]
-        heights = levels[np.searchsorted(times, ticks, side="right") - 1]
-        ax.plot(ticks, heights, "|", color=ink, markersize=5, markeredgewidth=0.8)
+        draw_estimate(ax, data, lambda s, x=owner: transform(x.placed(s)), color=ink, linewidth=1)
         if not order:
-            ax.plot([], [], color=style.INK, linewidth=1, label=name)
+            ax.plot([], [], color=style.INK, linewidth=1, label=estimator(data))
     if any(data.n_censored for data in distinct):
         ax.plot([], [], "|", color=style.INK, label="censored")
 
@@ -98,7 +74,7 @@ def _curve(
         lower, middle, upper = x.summarise(method, t, prob)
         ax.plot(t, middle, label=style.text(x.label), **style.line(index))
         if x.law.shape:
-            alpha = 0.22 if len(series) < 3 else 0.12
+            alpha = style.band_alpha(len(series))
             ax.fill_between(t, lower, upper, color=style.colour(index), alpha=alpha, linewidth=0)
         # A density or hazard that is infinite at zero must not flatten the rest, nor one that
         # grows after every unit has failed.
@@ -106,18 +82,34 @@ def _curve(
         body = np.minimum(upper, 2 * middle)[(t > 0.02 * t[alive].max(initial=0)) & alive]
         peak = max(peak, body[np.isfinite(body)].max(initial=0.0))
     if any(x.law.shape for x in series):
-        ax.fill_between(
-            [], [], color=style.FAINT, alpha=0.4, linewidth=0, label=f"{100 * prob:g}% band"
-        )
-    if method in _FROM_SURVIVAL:
+        style.explain_band(ax, prob)
+    if method in _FROM_FAILED:
         with np.errstate(divide="ignore"):
-            _overlay(ax, series, _FROM_SURVIVAL[method])
+            _overlay(ax, series, _FROM_FAILED[method])
     data = next((x.source.data for x in series if hasattr(x.source, "data")), None)
     if method == "pdf" and len({x.data for x in series}) == 1 and (shown := series[0].data):
-        peak = max(peak, _histogram(ax, shown, survival_at_entry(series[0])))
-    is_rate = method not in _FROM_SURVIVAL
+        peak = max(peak, _histogram(ax, shown, np.ptp(series[0].placed(np.arange(2)))))
+    return _finish(ax, method, label, data, t[-1], peak)
+
+
+def _data_alone(
+    method: str, label: str, groups: dict, times: Any, prob: float, ax: style.Axes
+) -> style.Axes:
+    if method not in _FROM_FAILED:
+        raise TypeError(f"The {label.lower()} needs a fit. For data alone, plot survival or ttt.")
+    ax = style.one_panel(ax)
+    with np.errstate(divide="ignore"):
+        draw_groups(ax, groups, lambda s: _FROM_FAILED[method](1 - s), prob)
+    end = 1.05 * max(map(last_time, groups.values())) if times is None else np.max(times)
+    return _finish(ax, method, label, next(iter(groups.values())), end or 1.0, 0.0)
+
+
+def _finish(
+    ax: style.Axes, method: str, label: str, data: LifetimeData | None, end: float, peak: float
+) -> style.Axes:
+    is_rate = method not in _FROM_FAILED
     label = style.rate_label(data, label) if is_rate else label
-    ax.set(xlabel=style.time_label(data), ylabel=label, xlim=(0, t[-1]))
+    ax.set(xlabel=style.time_label(data), ylabel=label, xlim=(0, end))
     if is_rate:
         ax.set_ylim(0, 1.1 * peak or 1)
     elif method == "sf":
@@ -141,7 +133,7 @@ def _histogram(ax: style.Axes, data: LifetimeData, share: float) -> float:
 
 
 def _curve_plot(name: str, method: str, label: str, purpose: str) -> Callable:
-    """Make the plot of a method of `Distribution`, a rate unless it is in `_FROM_SURVIVAL`."""
+    """Make the plot of a method of `Distribution`, a rate unless it is in `_FROM_FAILED`."""
 
     def plot(
         fits: Any,
@@ -150,7 +142,12 @@ def _curve_plot(name: str, method: str, label: str, purpose: str) -> Callable:
         at: Any = None,
         prob: float = 0.95,
         ax: style.Axes = None,
+        by: str | None = None,
     ) -> style.Axes:
+        if groups := as_groups(fits, by):
+            if at is not None:
+                raise ValueError("at= is for a regression. To split data by a covariate, use by=.")
+            return _data_alone(method, label, groups, times, prob, ax)
         return _curve(method, label, fits, times, at, prob, ax)
 
     plot.__name__ = plot.__qualname__ = name

@@ -12,7 +12,7 @@ from ..classical.estimate import Estimate
 from ..data.risk_sets import best_stretch, entering
 from ..distributions.registry import family
 from . import style
-from .curves import estimate_line, last_time, survival_at_entry
+from .estimates import estimate_line, last_time
 from .series import Series, as_series, positions_of
 
 _PAPER = np.array(
@@ -45,7 +45,7 @@ def _points(series: Series) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0), np.empty(0)
     times, levels = estimate_line(series.data)
     before, after, exact = levels[1:-1:2], levels[2::2], times[1:-1:2] == times[2:-1:2]
-    failed = 1 - survival_at_entry(series) * np.where(exact, (before + after) / 2, after)
+    failed = series.placed(np.where(exact, (before + after) / 2, after))
     kept = np.flatnonzero((failed > 1e-9) & (failed < 1 - 1e-9) & (before - after > 1e-7))
     kept = kept[:: max(1, kept.size // 1000)]
     return times[2:-1:2][kept], failed[kept]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..data import as_data, nonparametric
 from . import style
-from .curves import last_time
+from .estimates import last_time
 
 _MOST_ROWS = 150
 
@@ -34,8 +34,10 @@ def overview(data: Any, *, ax: style.Axes = None) -> style.Axes:
     if (vague := (data.left | data.within)[rows]).any():
         bars = {"color": style.colour(2), "linewidth": 1.5 * width, "label": "failed within"}
         ax.hlines(units[vague], lower[vague], upper[vague], **bars)
+    if (cut := data.cutoff[rows] < np.inf).any():
+        ax.plot(data.cutoff[rows][cut], units[cut], "|", color=style.INK, label="cutoff")
     ax.set(xlabel=style.time_label(data), ylabel="Unit, in order of time")
-    ax.set_xlim(0, 1.03 * last_time(data) or 1)
+    ax.set_xlim(0, 1.03 * data.cutoff[rows][cut].max(initial=last_time(data)) or 1)
     ax.yaxis.get_major_locator().set_params(integer=True)
     style.legend(ax, loc="lower right", markerscale=6 / size)
     return ax

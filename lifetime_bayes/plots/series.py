@@ -12,7 +12,8 @@ from ..answers.intervals import tail_levels
 from ..answers.labels import condition_labels
 from ..bayes.posterior import Posterior
 from ..classical.estimate import Estimate
-from ..data import LifetimeData
+from ..data import LifetimeData, subset
+from ..data.risk_sets import window
 from ..distributions.properties import Distribution
 from ..model.design import as_conditions
 
@@ -33,6 +34,16 @@ class Series:
         (low, high), values = tail_levels(prob, "both"), getattr(self.law, method)(x[:, None])
         return np.quantile(values, [low, 0.5, high], axis=1, method="nearest")
 
+    def placed(self, levels: np.ndarray) -> np.ndarray:
+        """Return the share failed at some levels of the data's own survival curve.
+
+        Truncated data do not say how many fail outside their `window`, so the fit supplies that.
+        """
+        first, last = window(self.data) if self.data else (0.0, np.inf)
+        start = np.median(self.law.cdf(first))
+        end = np.median(self.law.cdf(last)) if last < np.inf else 1.0
+        return start + (end - start) * (1 - levels)
+
 
 def _units_at(data: LifetimeData, condition: Mapping[str, Any]) -> LifetimeData | None:
     """Return the units that ran under exactly these conditions, if there are any."""
@@ -43,10 +54,7 @@ def _units_at(data: LifetimeData, condition: Mapping[str, Any]) -> LifetimeData 
             if table is not None and name in table
             else rows
         )
-    if not rows.any():
-        return None
-    bounds = (x[rows] for x in (data.lower, data.upper, data.entry, data.count))
-    return LifetimeData.interval(*bounds, unit=data.unit)
+    return subset(data, rows, covariates=None) if rows.any() else None
 
 
 def positions_of(result: Posterior | Estimate) -> np.ndarray:

@@ -29,6 +29,16 @@ def line(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
 
 
+def band_alpha(curves: int) -> float:
+    """Return how opaque a band may be among so many."""
+    return 0.22 if curves < 3 else 0.12
+
+
+def explain_band(ax: Axes, prob: float) -> None:
+    """Give the bands one entry in the legend."""
+    ax.fill_between([], [], color=FAINT, alpha=0.4, linewidth=0, label=f"{100 * prob:g}% band")
+
+
 def text(label: Any) -> str:
     """Keep Matplotlib from reading a user's label as mathematics, or hiding it."""
     escaped = str(label).replace("$", r"\$")

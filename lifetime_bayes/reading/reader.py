@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..data import LifetimeData, as_data
 from ..data.checks import DataError, is_sequence
-from ..data.lifetimes import LifetimeData, as_data
 from . import sources
 from .assembly import Assembly
 from .cells import is_missing

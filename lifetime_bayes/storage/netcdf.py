@@ -34,8 +34,8 @@ from ..support.tables import Table
 from . import format_1, serial
 from .values import decode, encode
 
-FORMAT = 2
-_READABLE = (1, 2)
+FORMAT = 3
+_READABLE = (1, 2, 3)
 
 _FORMAT, _RECORD, _CHECKSUM = (f"lifetime_bayes_{key}" for key in ("format", "record", "checksum"))
 _PRIORS = {kind.__name__: kind for kind in (*kinds.KINDS, Default, Effect, Level)}

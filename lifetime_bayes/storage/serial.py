@@ -13,9 +13,8 @@ import pyarrow as pa
 from ..data.covariates import plain
 from ..data.lifetimes import LifetimeData
 from ..data.schemes import Scheme
+from ..data.table import COLUMNS
 from .values import decode, encode
-
-BOUNDS = ("lower", "upper", "entry", "count")
 
 
 def _pack_column(column: pd.Series) -> tuple[np.ndarray, dict[str, Any]]:
@@ -77,14 +76,16 @@ def _unpack_column(values: np.ndarray, about: Mapping[str, Any]) -> Any:
 
 def pack(data: LifetimeData) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
     """Return an array for each column, and all else as JSON values."""
-    arrays, columns = {name: getattr(data, name) for name in BOUNDS}, []
+    arrays, columns, modes = data._table.arrays, [], []
+    if (mode := data._table.mode) is not None:
+        arrays["mode"], modes = mode.codes.astype(np.int64), list(mode.categories)
     if (table := data.covariates) is not None:
         for index in range(table.shape[1]):
             arrays[f"covariate_{index}"], about = _pack_column(table.iloc[:, index])
             columns.append(about)
     scheme = None if data.scheme is None else data.scheme.to_dict()
     labels = {"unit": data.unit, "name": data.name, "notes": list(data.notes)}
-    return arrays, {**labels, "scheme": scheme, "covariates": columns}
+    return arrays, {**labels, "scheme": scheme, "covariates": columns, "modes": modes}
 
 
 def unpack(arrays: Mapping[str, np.ndarray], about: Mapping[str, Any]) -> LifetimeData:
@@ -93,8 +94,9 @@ def unpack(arrays: Mapping[str, np.ndarray], about: Mapping[str, Any]) -> Lifeti
         decode(column["name"]): _unpack_column(arrays[f"covariate_{index}"], column)
         for index, column in enumerate(about["covariates"])
     }
-    lower, upper, entry, count = (arrays[name] for name in BOUNDS)
-    data = LifetimeData.interval(lower, upper, entry, count, covariates or None)
+    columns: dict[str, Any] = {name: arrays.get(name) for name in COLUMNS}
+    mode = pd.Categorical.from_codes(arrays["mode"], about["modes"]) if "mode" in arrays else None
+    data = LifetimeData.interval(**columns, covariates=covariates or None, mode=mode)
     scheme = about["scheme"] and Scheme.from_dict(about["scheme"])
     return data.replace(
         unit=about["unit"], name=about["name"], notes=tuple(about["notes"]), scheme=scheme

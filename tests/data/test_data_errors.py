@@ -22,7 +22,6 @@ INF = np.inf
         ({"time": pd.Series([1, None], dtype="Int64")}, 1, "time is missing"),
         ({"time": np.ma.array([1, 2], mask=[0, 1])}, 1, "time is missing"),
         ({"time": [1, INF], "event": [1, 0]}, 1, "time is infinite"),
-        ({"time": [1, 0]}, 1, "exactly 0"),
         ({"time": [1, "2"]}, 1, "'2', which is text"),
         ({"time": np.array(["1", "2"])}, 0, "'1', which is text"),
         ({"time": [1, True]}, 1, "true or false"),
@@ -59,7 +58,6 @@ def test_bad_rows(arguments, row, cause):
     ("lower", "upper", "entry", "cause"),
     [
         (3, 2, 0, r"lower \(3\) is above upper \(2\)"),
-        (0, 0, 0, "exactly 0"),
         (INF, INF, 0, "lower is infinite"),
         (1, np.nan, 0, "upper is missing. Write inf"),
         (np.nan, 1, 0, "lower is missing. Write 0"),

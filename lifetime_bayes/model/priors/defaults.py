@@ -90,9 +90,12 @@ class Defaults:
         along which such a family's parameters trade off at one level.
         """
         capped = {name for step in self.family.steps if step.bounded for name in step.names}
-        if len(self.family.domains.keys() - capped) <= 2 or not self.likelihood.data.n_failures:
+        data = self.likelihood.data
+        if len(self.family.domains.keys() - capped) <= 2 or not data.n_failures:
             return False
-        return not self._shift and Centre.of(self.likelihood.data).cumulative_hazard > _HALF_FAILED
+        # Where units are known only through their failures, the share that fails may be any.
+        counted = not (self._shift or data._table.truncated)
+        return counted and Centre.of(data).cumulative_hazard > _HALF_FAILED
 
     def independent(self, name: str, domain: Parameter) -> Prior:
         """Return the prior that depends on the data only through their mean log time."""
