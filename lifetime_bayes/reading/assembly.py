@@ -12,11 +12,12 @@ import numpy as np
 from ..data import checks
 from ..data.checks import DataError, Mask, listing, quote
 from ..data.lifetimes import LifetimeData
-from . import codes, dates, totals
+from . import totals
 from .cells import Cells, Column
 from .columns import Roles
 from .headers import unit_of
-from .numerals import read_covariate, read_numbers
+from .values import codes, dates
+from .values.numerals import read_covariate, read_numbers
 
 _PARTS = {
     "time": "Times",

@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..data.checks import DataError, is_sequence, listing
-from . import codes
 from .cells import Column, distinct, is_value
-from .dates import holds_dates
 from .headers import UNITS, key, split_name, suggests
+from .values import codes
+from .values.dates import holds_dates
 
 type Roles = dict[str, Hashable]
 type Columns = Mapping[Hashable, Column]

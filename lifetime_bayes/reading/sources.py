@@ -10,9 +10,9 @@ import numpy as np
 
 from ..data.checks import DataError, as_covariates, quote
 from .cells import MAX_BYTES, MAX_ROWS, Cells, Column, check_size, clean, note_empty
-from .csv_file import read_text
-from .layout import find_table
-from .workbook import read_sheet
+from .files.csv_file import read_text
+from .files.layout import find_table
+from .files.workbook import read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd

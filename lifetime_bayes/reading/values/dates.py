@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..data.checks import DataError, Floats, Mask, quote, refuse
-from .cells import TOP, Column, distinct, is_missing
-from .headers import UNITS
+from ...data.checks import DataError, Floats, Mask, quote, refuse
+from ..cells import TOP, Column, distinct, is_missing
+from ..headers import UNITS
 
 _DAY = 86400.0
 _SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}

@@ -10,10 +10,10 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from ..data.checks import DataError, quote
+from ...data.checks import DataError, quote
+from ..cells import MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, is_value
+from ..values.numerals import NUMBER
 from . import layout
-from .cells import MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, is_value
-from .numerals import NUMBER
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,9 +8,9 @@ import zipfile
 from itertools import islice
 from typing import Any
 
-from ..data.checks import DataError, listing, quote
-from .cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, clean, is_value
-from .headers import key
+from ...data.checks import DataError, listing, quote
+from ..cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, clean, is_value
+from ..headers import key
 
 
 def _choose(sheets: list[Any], wanted: str | int | None) -> Any:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..data.checks import DataError, Mask, is_sequence, listing, quote
-from .cells import Column, distinct, is_missing
-from .headers import key
+from ...data.checks import DataError, Mask, is_sequence, listing, quote
+from ..cells import Column, distinct, is_missing
+from ..headers import key
 
 _FAILED = {"f", "fail", "failed", "failure", "dead", "died", "death", "event", "broken"}
 _RUNNING = {

@@ -5,11 +5,21 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
-from ..data.checks import DataError, quote
-from . import headers
-from .cells import MAX_CELLS, TOP, Cells, Column, Grid, check_size, is_missing, is_value, note_empty
-from .codes import speaks_for_itself
-from .dates import holds_dates
+from ...data.checks import DataError, quote
+from .. import headers
+from ..cells import (
+    MAX_CELLS,
+    TOP,
+    Cells,
+    Column,
+    Grid,
+    check_size,
+    is_missing,
+    is_value,
+    note_empty,
+)
+from ..values.codes import speaks_for_itself
+from ..values.dates import holds_dates
 
 type Rows = Sequence[Sequence[Any]]
 

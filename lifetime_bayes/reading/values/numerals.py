@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..data.checks import DataError, quote
-from .cells import Cells, Column, distinct, is_missing
+from ...data.checks import DataError, quote
+from ..cells import Cells, Column, distinct, is_missing
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _FLAGS = {"true": True, "false": False}
