@@ -17,11 +17,16 @@ COLUMNS = {
     "count": "the number of units in each row",
     "start": "start dates, in place of times",
     "end": "end dates",
+    "cutoff": "the ages by which units had to fail to be known; or one age",
+    "mode": "the modes of failure",
+    "inspected": "the numbers inspected, in an inspection table",
+    "failures": "the numbers found failed, in an inspection table",
+    "shipped": "the numbers shipped, in a warranty table",
 }
 READING = (
     *COLUMNS,
     *("covariates", "ignore", "failed", "until", "dayfirst", "decimal", "totals"),
-    *("sheet", "delimiter", "encoding", "unit"),
+    *("sheet", "delimiter", "encoding", "unit", "ages"),
 )
 """The options that are arguments of `read_data`."""
 
@@ -65,6 +70,11 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sheet", metavar="NAME", help="sheet of a workbook")
     group.add_argument("--delimiter", metavar="MARK", help="between columns, such as ';' or tab")
     group.add_argument("--encoding", help="of a text file, such as cp1250")
+    group.add_argument(
+        "--ages",
+        choices=["once", "interval", "exact", "cumulative"],
+        help="how an inspection or warranty table gives ages",
+    )
     group.add_argument("--unit", help="unit of time, such as hours")
 
     group = parser.add_argument_group("censoring scheme, for data that list only failure times")

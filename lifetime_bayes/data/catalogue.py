@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import difflib
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .checks import DataError, Floats
+from .checks import DataError
 from .lifetimes import LifetimeData
 
 if TYPE_CHECKING:
@@ -21,10 +21,14 @@ class _About(NamedTuple):
     description: str
 
 
+_ROLES = ("time", "event", "lower", "upper", "count", "mode")
 _CATALOGUE = {
     "aarset": _About(None, "Aarset (1987)", "Failures of devices; the hazard is bathtub-shaped"),
     "air_conditioning": _About(
         "hours", "Proschan (1963)", "Times between failures of an aircraft's air conditioning"
+    ),
+    "ball_bearings": _About(
+        "million revolutions", "Lieblein & Zelen (1956)", "Fatigue of deep-groove ball bearings"
     ),
     "carbon_fibres_1mm": _About(
         "GPa", "Bader & Priest (1982)", "Tensile strengths of single carbon fibres, 1 mm long"
@@ -44,6 +48,15 @@ _CATALOGUE = {
     "guinea_pigs": _About(
         "100 days", "Bjerkedal (1960)", "Survival of guinea pigs infected with tubercle bacilli"
     ),
+    "heat_exchanger": _About(
+        "years", "Meeker & Escobar (1998)", "Tubes found cracked at yearly inspections, by plant"
+    ),
+    "insulating_fluid": _About(
+        "minutes", "Nelson (1972)", "Breakdown of an insulating fluid at four voltages (kilovolts)"
+    ),
+    "integrated_circuits": _About(
+        "hours", "Meeker (1987)", "A life test with 28 early failures among 4,156 circuits"
+    ),
     "motorettes": _About(
         "hours", "Nelson & Hahn (1972)", "Motor insulation at four temperatures (celsius)"
     ),
@@ -52,6 +65,7 @@ _CATALOGUE = {
         "Ministry of Health and Population, Nepal (2020)",
         "Daily COVID-19 deaths; dependent counts, not lifetimes",
     ),
+    "shock_absorbers": _About("km", "O'Connor (1985)", "Shock absorbers with two modes of failure"),
     "windshield": _About(
         "1000 hours", "Blischke & Murthy (2000)", "Aircraft windshields, failed and still in use"
     ),
@@ -66,13 +80,14 @@ _CATALOGUE = {
 }
 
 
-def _columns(name: str) -> dict[str, Floats]:
+def _columns(name: str) -> dict[str, np.ndarray]:
     here = Path(__file__).resolve().parent
     # A wheel carries the files inside the package; a checkout keeps them at its top level.
     folder = here / "bundled" if (here / "bundled").is_dir() else here.parents[1] / "data"
     header, *lines = (folder / f"{name}.csv").read_text(encoding="utf-8").splitlines()
-    values = np.loadtxt(lines, delimiter=",", ndmin=2)
-    return dict(zip(header.split(","), values.T, strict=True))
+    values = np.array([line.split(",") for line in lines]).T
+    columns = zip(header.split(","), values, strict=True)
+    return {name: x if name == "mode" else x.astype(float) for name, x in columns}
 
 
 def load_dataset(name: str) -> LifetimeData:
@@ -104,10 +119,9 @@ def load_dataset(name: str) -> LifetimeData:
         }
     else:
         columns = _columns(key)
-    time, event = columns.pop("time"), columns.pop("event", None)
-    return LifetimeData(
-        time, event, covariates=columns or None, unit=_CATALOGUE[key].unit, name=key
-    )
+    rows = {role: columns.pop(role) for role in _ROLES if role in columns}
+    build: Any = LifetimeData if "time" in rows else LifetimeData.interval
+    return build(**rows, covariates=columns or None, unit=_CATALOGUE[key].unit, name=key)
 
 
 def datasets() -> pd.DataFrame:

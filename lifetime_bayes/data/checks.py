@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 import math
 import numbers
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -117,7 +119,7 @@ def _one_dimensional(values: Any, label: str) -> np.ndarray:
     return array
 
 
-def _as_floats(values: Any, label: str, flags: bool) -> Floats:
+def as_floats(values: Any, label: str, flags: bool = False) -> Floats:
     """Copy `values` to floats, with NaN for every kind of missing value."""
     array = _one_dimensional(values, label)
     if array.dtype.kind in ("iufb" if flags else "iuf"):
@@ -143,7 +145,7 @@ def _as_floats(values: Any, label: str, flags: bool) -> Floats:
 
 
 def _column(values: Any, label: str, rows: int | None, *, flags: bool = False) -> Floats:
-    column = _as_floats(values, label, flags)
+    column = as_floats(values, label, flags)
     if rows is not None:
         check_length(len(column), rows, label)
     fix = _IF_MISSING.get(label, "Fill it in, or leave the row out.")
@@ -231,6 +233,19 @@ def as_modes(values: Any, failed: Mask) -> pd.Categorical | None:
     known = sorted(set(labels) - {""})
     places = np.array([*(known.index(x) if x else -1 for x in labels), -1])
     return pd.Categorical.from_codes(places[codes], known) if known else None
+
+
+def stray_texts(cells: Iterable[Any]) -> list[str] | None:
+    """Return the cells that are not numbers, if most are numbers; None for a column of words."""
+    found = Counter(str(x) for x in cells if not _is_missing(x) and x == x and x != "")
+    strays = [x for x in found if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", x)]
+    return strays if 4 * sum(found[x] for x in strays) <= found.total() else None
+
+
+def mistyped(cells: Iterable[Any]) -> str | None:
+    """Return a cell among numbers that has a letter for a digit, or a doubled point, if any."""
+    slip = re.compile(r"(?=.*\d)-?[\dOoIl]*([.,]{1,2}[\dOoIl]*)?")
+    return next(filter(slip.fullmatch, stray_texts(cells) or ()), None)
 
 
 def as_covariates(table: Any, rows: int) -> pd.DataFrame | None:

@@ -88,7 +88,7 @@ class Design:
         except DataError:
             self._learn(data)  # so that errors name the rows as given
         self.doubts = []
-        for text, sure in self._terms.temperature_doubts():
+        for text, sure in (*self._terms.temperature_doubts(), *self._terms.text_doubts(table)):
             if sure and not format_1:
                 raise DataError(text)
             self.doubts.append(text)

@@ -17,11 +17,19 @@ MAX_CELLS = 30_000_000
 TOP = 100
 """The column names are sought in this many rows."""
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
-_VALUE = re.compile(r"[+>\u2212-]?\s*[.,]?\d([\d.,'\u2019\s/:+-]|(?<=\d)[eTZ])*|[+-]?inf", re.I)
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", "*", ".", "•"}
+_VALUE = re.compile(
+    r"([<>]=?|[+≤≥\u2212-])?\s*[.,]?\d([\d.,'\u2019\s/:+\u2013-]|(?<=\d)[eTZ])*|[+-]?inf"
+    r"|[(\[][\d. ]+[,;][\d. +]+[\])]",
+    re.I,
+)
 
 type Column = list[Any] | np.ndarray
 """Numbers as an array; anything else as a list, with text stripped and "" for an empty cell."""
+
+
+class Uncalculated(str):
+    """A formula in a workbook that holds no value for it."""
 
 
 def check_size(found: int, limit: int, what: str) -> None:
@@ -79,6 +87,9 @@ class Cells:
     place: str
     notes: list[str]
     delimiter: str | None = None
+    from_workbook: bool = False
+    index: list[Any] | None = None
+    """A frame's own names for its rows."""
 
     def where(self, row: int) -> str:
         """Name a row as its author would look for it."""
@@ -87,8 +98,20 @@ class Cells:
     def drop_last(self, reason: str) -> None:
         """Leave out the last row, and note why."""
         self.notes.append(f"Skipped {self.where(-1)}, {reason}.")
-        self.columns = {name: column[:-1] for name, column in self.columns.items()}
-        self.lines = self.lines[:-1]
+        self.keep(slice(-1))
+
+    def keep(self, rows: Any) -> None:
+        """Leave out all but some rows, given as a slice or as positions."""
+
+        def take(x: Any) -> Any:
+            return (
+                x[rows]
+                if isinstance(rows, slice) or isinstance(x, np.ndarray)
+                else [x[r] for r in rows]
+            )
+
+        self.columns.update({name: take(column) for name, column in self.columns.items()})
+        self.lines, self.index = take(self.lines), self.index and take(self.index)
 
 
 def note_empty(lines: Sequence[int], place: str) -> list[str]:

@@ -1,36 +1,28 @@
-"""Decide what each column of a table means, and refuse where that would be a guess."""
+"""Decide what each column of a table means."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ..data.checks import DataError, is_sequence, listing
-from .cells import Column, distinct, is_value
-from .headers import UNITS, key, split_name, suggests
+from . import doubts, warranty
+from .cells import Cells, Column, is_missing, is_value
+from .conventions import CONVENTIONS, MINITAB, OWN
+from .headers import is_about_censoring, key, known_unit, split_name, suggests
+from .roles import FLAGS, TIMES, Assignment
 from .values import codes
 from .values.dates import holds_dates
+from .values.numerals import rough
 
-type Roles = dict[str, Hashable]
-type Columns = Mapping[Hashable, Column]
-
-# Left as covariates, columns with such names could silently give a wrong answer.
-_SUSPECT = {
-    "count": re.compile(
-        r"n|num|number|counts?|qty|quantity|freq|frequency|units|weights?|anzahl"
-        r"|(n|no|num|number)( of)? (units|items|failures|failed|parts)"
-    ),
-    "entry": re.compile(r"(t ?)?start( ?(time|age))?|entered|entry.*|.*trunc.*"),
-}
-_CENSORING = re.compile(r".*(censor|suspen).*|cens|run.?outs?")
 _CENSORED = re.compile(r"(is |right )?(censored|suspended)|run.?out")
-_LABEL = re.compile(
-    r"(.* )?(id|nr|no|serial|serial number)|unit|item"
-    r"|specimen|sample|index|name|unnamed 0|column 1|"
-)
-_FORMS = ({"time"}, {"lower", "upper"}, {"start", "end"})
-_FLAGS = {"event", "censored"}
+_AGE = re.compile(r"age( at)?( (exit|out|end|death|failure|event))?|exit age|age ?exit")
+_NOT_A_STATUS = re.compile(r".*(temp|unit|scale|deg|side|hand|position|direction|grade).*")
+_USUAL_REMARK = re.compile(r"|[01]/[01]|y(es)?/no?|true/false|1 ?= ?(fail\w*|yes)|f(/| or )s")
 
 
 def _find(wanted: Any, names: Sequence[Hashable], argument: str) -> Hashable:
@@ -53,189 +45,220 @@ def _find_all(wanted: Any, names: Sequence[Hashable], argument: str) -> list[Has
     return [_find(name, names, argument) for name in several]
 
 
-class _Assignment:
-    """The columns that have a role so far, and those that are still `free`."""
+def _find_or_fill(cells: Cells, role: str, wanted: Any) -> Hashable:
+    """Return the column for a role. An entry or a cutoff may be one age or date for all rows."""
+    try:
+        return _find(wanted, list(cells.columns), role)
+    except DataError:
+        if role not in ("entry", "cutoff") or is_sequence(wanted) or isinstance(wanted, bool):
+            raise
+        if isinstance(wanted, str) and not holds_dates([wanted]):
+            if not is_value(wanted):
+                raise
+            with suppress(ValueError):
+                wanted = float(wanted)
+    cells.columns[name := f"{role}="] = [wanted] * len(cells.lines)
+    return name
 
-    def __init__(self, columns: Columns, roles: Roles, free: list[Hashable]) -> None:
-        self.columns, self.roles, self.free = columns, roles, free
-        self.given_bounds = self.has("lower", "upper")
 
-    def has(self, *roles: str) -> bool:
-        return any(role in self.roles for role in roles)
+def _follow_convention(found: Assignment, dated: bool) -> None:
+    """Take the columns of the first layout that fits, and that the user's choices agree with."""
+    mine = [*found.free, *found.roles.values()]
+    columns = {name: column for name, column in found.columns.items() if name in mine}
+    for convention in CONVENTIONS:
+        if (roles := convention.match(columns)) is None:
+            continue
+        others = [name for name in found.free if name not in roles.values()]
+        if convention.terse and any(suggests(n, "time") and not _is_age(n) for n in others):
+            continue
+        if convention is MINITAB and (dated or found.has(*FLAGS) or doubts.flags(found, others)):
+            continue
+        if any(found.has(role) and role not in roles for role in (*TIMES, "censored")):
+            continue
+        given = {name: role for role, name in found.roles.items()}
+        if any(given.get(name, role) != role for role, name in roles.items()):
+            continue
+        if any(found.roles.get(role, roles[role]) != roles[role] for role in convention.needs):
+            continue
+        for role, name in roles.items():
+            found.take(role, [name])
+        # Whoever names the event column has been told that 1 means failed there.
+        if not found.given & {"event"} or convention.codes.get("1") != codes.RUNNING:
+            found.convention = convention
+        return
 
-    def take(self, role: str, matches: list[Hashable]) -> None:
-        """Give an open role to its one candidate; the role's own name beats the others."""
-        if role in self.roles:
+
+def _is_age(name: Hashable) -> bool:
+    return split_name(name)[0] == "age"
+
+
+def _find_times(found: Assignment, dated: bool) -> None:
+    columns, timed = found.columns, found.has("time", "start", "end")
+    # L and R beside a column of times are more likely an inductance and a resistance.
+    weak = found.has(*FLAGS) or any(key(name) == "l" for name in found.free)
+    if not timed and not (weak and any(not _is_age(n) for n in found.named("time"))):
+        pair = found.has("lower", "upper") or (found.named("lower") and found.named("upper"))
+        for role in ("lower", "upper"):
+            found.take(role, [n for n in found.named(role) if pair or key(n) == role])
+    bounded = found.has("lower", "upper")
+    if not timed and not (bounded and (found.given & {"lower", "upper"} or found.convention)):
+        # "Age" is as often a covariate, so it counts only if nothing else could be the time.
+        names = [n for n in found.named("time") if not _is_age(n)]
+        names = names or [n for n in found.free if known_unit(split_name(n)[1]) and not bounded]
+        names = [n for n in names if not suggests(n, "entry") and not _is_age(n)]
+        found.take("time", [n for n in names if not holds_dates(columns[n])])
+    if not found.has("time", "lower", "upper"):
+        dated = dated or any(holds_dates(columns[name]) for name in found.named("start"))
+        if dated or found.has("start", "end"):
+            found.take("start", found.named("start"))
+            found.take("end", found.named("end"))
+    if not found.has(*TIMES) and (found.named("entry") or found.named("entry age")):
+        found.take("time", [n for n in found.free if _AGE.fullmatch(split_name(n)[0])])
+
+
+def _speaks(found: Assignment, name: Hashable) -> bool:
+    """Say whether a column under an unusual name holds words that can only be a status."""
+    states = codes.states_in(column := found.columns[name])
+    if is_about_censoring(name) or not states:
+        return bool(states)
+    if (words := codes.codes_of(column)) == {"f", "c"}:
+        return not any(_NOT_A_STATUS.fullmatch(key(other)) for other in found.columns)
+    if words == {"left", "right"}:
+        return False
+    return len(states) > 1 and (codes.RUNNING in states or found.has("upper"))
+
+
+def _find_flag(found: Assignment, coded: bool) -> None:
+    """Find the column that says who failed; `coded` if the user named the code of that."""
+    if found.has(*FLAGS):
+        return
+    plain = []
+    for name in found.named("event"):
+        # A remark such as "(1 = censored)" may reverse the usual meaning.
+        usual = _USUAL_REMARK.fullmatch(key(split_name(name)[1] or ""))
+        # Bounds need no status, so beside them this may be the name of a covariate.
+        needed = not found.has("upper") or doubts.flags(found, [name])
+        plain += [name] * bool((usual and needed) or coded)
+    found.take("event", plain)
+    if found.has("event"):
+        return
+    worded = [name for name in found.free if _speaks(found, name)]
+    for name in filter(is_about_censoring, found.free):
+        answers = _CENSORED.fullmatch(key(name)) and codes.is_yes_or_no(found.columns[name])
+        worded += [name] * bool((coded or answers) and name not in worded)
+    found.take("censored" if any(map(is_about_censoring, worded)) else "event", worded)
+
+
+def _find_truncation(found: Assignment) -> None:
+    columns = found.columns
+    found.take("side", [n for n in found.named("side") if doubts.sides(columns[n])])
+    if found.has("side"):
+        found.take("truncation", found.named("truncation"))
+    dated = found.has("start") and holds_dates(columns[found.roles["start"]])
+    names = found.named("entry") + (found.named("entry date") if dated else [])
+    found.take("entry", [n for n in dict.fromkeys(names) if dated or not holds_dates(columns[n])])
+    if found.has("time") and _AGE.fullmatch(split_name(found.roles["time"])[0]):
+        found.take("entry", found.named("entry age"))
+    if last := found.roles.get("time", found.roles.get("upper")):
+        for name in found.named("cutoff"):
+            # A cutoff voltage, say, would have nothing to do with the times.
+            limits = rough(columns[name])
+            if "trunc" in key(name) or not (rough(columns[last]) > limits).any():
+                found.take("cutoff", [name] * bool(np.isfinite(limits).any()))
+
+
+def _find_tally(found: Assignment) -> None:
+    """Find the numbers inspected and found failed."""
+    names = [n for n in found.named("inspected") if (rough(found.columns[n]) > 1).any()]
+    failures = found.named("failures")
+    if found.has("failures") or (failures and not found.has(*FLAGS, "count")):
+        found.take("inspected", names or found.named("loose count") * found.has("failures"))
+    if found.has("inspected"):
+        found.take("failures", failures or found.named("event"))
+
+
+def _find_modes(found: Assignment) -> None:
+    """Find a column of failure modes, which an operating mode is not."""
+    flagged = found.has(*FLAGS, "upper") or found.marked()
+    for name in found.named("mode"):
+        column = found.columns[name]
+        if flagged or not np.isfinite(rough(column[:100])).any():
+            found.take("mode", [name])
             return
-        matches = [name for name in matches if split_name(name)[0] == role] or matches
-        if len(matches) > 1:
-            raise DataError(f"Columns {listing(matches)} look alike. Choose one with {role}=.")
-        if matches:
-            self.roles[role] = matches[0]
-            self.free.remove(matches[0])
-
-    def named(self, role: str) -> list[Hashable]:
-        return [name for name in self.free if suggests(name, role)]
-
-    def unexplained(self) -> list[Hashable]:
-        """Return the free columns, except those that only tell the units apart."""
-        return [name for name in self.free if not self._is_label(name)]
-
-    def _is_label(self, name: Hashable) -> bool:
-        column = self.columns[name]
-        named = _LABEL.fullmatch(split_name(name)[0])
-        return bool(named) and len(distinct(column)) == len(column) > 2
-
-    def find_times(self) -> None:
-        timed = self.has("time", "start", "end")
-        if not timed and not self.has(*_FLAGS):
-            pair = self.has("lower", "upper") or (self.named("lower") and self.named("upper"))
-            for role in ("lower", "upper"):
-                self.take(role, [n for n in self.named(role) if pair or key(n) == role])
-        bounded = self.has("lower", "upper")
-        if not timed and not (bounded and self.given_bounds):
-            # "Age" is as often a covariate, so it counts only if nothing else could be the time.
-            names = [n for n in self.named("time") if split_name(n)[0] != "age"]
-            names = names or [n for n in self.free if split_name(n)[1] in UNITS and not bounded]
-            names = [n for n in names if not suggests(n, "entry") and split_name(n)[0] != "age"]
-            self.take("time", [n for n in names if not holds_dates(self.columns[n])])
-        if not self.has("time", "lower", "upper"):
-            dated = any(holds_dates(self.columns[name]) for name in self.named("start"))
-            if dated or self.has("start", "end"):
-                self.take("start", self.named("start"))
-                self.take("end", self.named("end"))
-
-    def find_flag(self, coded: bool) -> None:
-        """Find the column that says who failed; `coded` if the user named the code of that."""
-        if self.has(*_FLAGS) or (self.has("lower", "upper") and self.given_bounds):
-            return
-        plain = []
-        for name in self.named("event"):
-            # A remark such as "(1 = censored)" may reverse the usual meaning.
-            remark = key(split_name(name)[1] or "")
-            usual = re.fullmatch(r"|[01]/[01]|y(es)?/no?|true/false|1 ?= ?(fail\w*|yes)", remark)
-            plain += [name] * bool(usual or coded)
-        self.take("event", plain)
-        if self.has("event", "lower", "upper"):
-            return
-        worded = [
-            name
-            for name in self.free
-            if codes.speaks_for_itself(self.columns[name], both=not _is_about_censoring(name))
-        ]
-        for name in filter(_is_about_censoring, self.free):
-            answers = _CENSORED.fullmatch(key(name)) and codes.is_yes_or_no(self.columns[name])
-            worded += [name] * bool((coded or answers) and name not in worded)
-        self.take("censored" if any(map(_is_about_censoring, worded)) else "event", worded)
-
-    def find_last_resort(self) -> None:
-        """Take the only column that is left as the time."""
-        names = self.unexplained() or (self.free if len(self.columns) == 1 else [])
-        if self.has("time", "lower", "upper", "start", "end") or len(names) != 1:
-            return
-        name, stem = names[0], split_name(names[0])[0]
-        # A name with digits may be a mistyped first value.
-        doubtful = re.search(r"\d", stem) and not stem.startswith("column ") and name != 0
-        other = _is_about_censoring(name) or any(p.fullmatch(stem) for p in _SUSPECT.values())
-        numbers = any(map(is_value, self.columns[name][:5])) or stem.startswith("column ")
-        if numbers and not doubtful and not other:
-            self.take("time", names)
-
-    def check_form(self) -> None:
-        """Require a time or two dates, with at most one flag, or else two bounds."""
-        roles, names = self.roles, listing(self.columns)
-        forms = [form for form in _FORMS if form & roles.keys()]
-        clash = [roles[r] for r in ("time", "start", "end", "event", "censored") if r in roles]
-        if clash and self.has("lower", "upper"):
-            raise DataError(
-                f"There are bounds as well as {listing(clash)}, and only one form can be used. "
-                f"Pass time= to use times, or ignore={clash!r} to use lower and upper."
-            )
-        if len(forms) > 1:
-            raise DataError("Only one form can be used. Pass either time=, or start= and end=.")
-        if not forms:
-            raise DataError(
-                f"No column is called 'time'; the columns are {names}. Name the one that holds "
-                "the times with time=, bounds with lower= and upper=, or dates with start= and "
-                "end=."
-            )
-        if not forms[0] <= roles.keys():
-            pair = "Bounds need two columns. Name them with lower= and upper="
-            if "start" in forms[0]:
-                pair = "Dates need two columns. Name them with start= and end="
-            raise DataError(f"{pair}, from {names}.")
-        if roles.keys() >= _FLAGS:
-            raise DataError(
-                "event= and censored= are opposite ways to say one thing. Pass only one."
-            )
-
-    def check_unexplained(self, flagged: bool) -> None:
-        """Refuse a leftover column that might change what the rows mean."""
-        for name in self.free:
-            otherwise = f"otherwise pass covariates=[{name!r}] or ignore=[{name!r}]."
-            if _is_about_censoring(name) and not flagged:
-                raise DataError(
-                    f"Column {name!r} can be read two ways. Pass censored={name!r} if 1 means "
-                    f"still running, or event={name!r} if 1 means failed; {otherwise}"
-                )
-            for role, pattern in _SUSPECT.items():
-                suspect = role not in self.roles and pattern.fullmatch(split_name(name)[0])
-                if suspect and not holds_dates(self.columns[name]):
-                    meaning = "numbers of units" if role == "count" else "ages at entry"
-                    raise DataError(
-                        f"Column {name!r} may hold {meaning}. If so, pass {role}={name!r}; "
-                        f"{otherwise}"
-                    )
-        if self.has(*_FLAGS, "upper") or not (free := self.unexplained()):
-            return
-        if self.has("time") and codes.split_marks(self.columns[self.roles["time"]])[1] is not None:
-            return
-        likely = min(free, key=lambda name: len(distinct(self.columns[name][:1000])))
-        raise DataError(
-            f"There is no 'event' column, and {listing(free)} may say which units failed. "
-            f"Pass event={likely!r} if 1 means failed, or censored={likely!r} if 1 means still "
-            f"running. If every unit failed, pass covariates={free!r} or ignore={free!r}."
-        )
 
 
-def _is_about_censoring(name: Hashable) -> bool:
-    return bool(_CENSORING.fullmatch(key(name)))
+def _find_last_resort(found: Assignment) -> None:
+    """Take the only column that is left as the time."""
+    names = found.unexplained() or (found.free if len(found.columns) == 1 else [])
+    if len(names) > 1:
+        names = [name for name in names if not doubts.suspected_role(name)]
+        names *= all(_is_age(name) for name in names)
+    if found.has(*TIMES) or len(names) != 1:
+        return
+    name, stem = names[0], split_name(names[0])[0]
+    # A name with digits may be a mistyped first value.
+    doubtful = re.search(r"\d", stem) and not stem.startswith("column ") and name != 0
+    other = is_about_censoring(name) or doubts.suspected_role(name)
+    numbers = any(map(is_value, found.columns[name][:5])) or stem.startswith("column ")
+    if numbers and not doubtful and not other:
+        found.take("time", names)
+
+
+def _are_row_names(name: Hashable, column: Column) -> bool:
+    if name != "column 1" or len(column) < 3 or any(map(is_missing, column[:100])):
+        return False
+    numbers = rough(column)
+    return bool((numbers % 1 == 0).all()) and len(np.unique(numbers)) == len(numbers)
 
 
 def assign_columns(
-    columns: Columns,
-    chosen: Mapping[str, Hashable | None],
+    cells: Cells,
+    chosen: Mapping[str, Any],
     covariates: str | Iterable[Hashable] | None,
     ignore: str | Iterable[Hashable] | None,
-    coded: bool,
-) -> tuple[Roles, list[Hashable]]:
-    """Return the column for each role ("time", "event", ...) and the columns kept as covariates.
+    values: Mapping[str, Any],
+) -> Assignment:
+    """Return the column for each role ("time", "event", ...), with the covariates as ``free``.
 
     Parameters
     ----------
-    columns : mapping
-        The table's cells, by column name.
+    cells : Cells
     chosen : mapping
         The column that the user named for each role, or None.
     covariates, ignore
         As in `read_data`.
-    coded : bool
-        Whether the user named the code of a failure.
+    values : mapping
+        Its arguments that say how values are read.
     """
-    names = list(columns)
-    roles = {role: _find(name, names, role) for role, name in chosen.items() if name is not None}
+    roles = {r: _find_or_fill(cells, r, name) for r, name in chosen.items() if name is not None}
+    columns, names = cells.columns, list(cells.columns)
     kept = _find_all(covariates, names, "covariates")
-    used = [*roles.values(), *kept, *_find_all(ignore, names, "ignore")]
+    if "mode" in roles and roles["mode"] == roles.get("event"):
+        del roles["event"]
+    used = [name for role, name in roles.items() if role != "mode"]
+    used += [*kept, *_find_all(ignore, names, "ignore")]
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)
         raise DataError(f"Column {twice!r} is named twice in the arguments. Give it one meaning.")
-    found = _Assignment(columns, roles, [name for name in names if name not in used])
-    flagged = found.has(*_FLAGS)
-    found.find_times()
-    found.find_flag(coded)
-    found.take("entry", [n for n in found.named("entry") if not holds_dates(columns[n])])
-    found.take("count", [n for n in found.named("count") if split_name(n)[1] is None])
-    found.find_last_resort()
-    found.check_form()
-    found.check_unexplained(flagged)
-    return roles, found.free if covariates is None else kept
+    found = Assignment(columns, roles, [n for n in names if n not in (*used, *roles.values())])
+    if not warranty.find_returns(found):
+        _follow_convention(found, dated := values["until"] is not None)
+        _find_times(found, dated)
+        _find_tally(found)
+        _find_truncation(found)
+        if not found.has("inspected", "failures"):
+            _find_flag(found, values["failed"] is not None and not found.has("mode"))
+            found.take("count", [n for n in found.named("count") if split_name(n)[1] is None])
+            _find_modes(found)
+        _find_last_resort(found)
+        if found.has(*TIMES) and not found.has("inspected"):
+            found.take("count", [n for n in found.named("loose count") if doubts.counts(found, n)])
+        doubts.check_form(found)
+        doubts.check_unexplained(found)
+    if "mode" in found.roles and "mode" not in found.given and found.convention is not OWN:
+        # Where it is not the only word on who failed, it may serve as a covariate too.
+        also = found.has(*FLAGS, "upper") or found.marked()
+        found.free = [n for n in names if n in found.free or (also and n == found.roles["mode"])]
+    found.free = [name for name in found.free if not _are_row_names(name, columns[name])]
+    found.free = found.free if covariates is None else kept
+    return found

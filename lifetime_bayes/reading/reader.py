@@ -11,10 +11,12 @@ from typing import Any
 from ..data import LifetimeData, as_data
 from ..data.checks import DataError, is_sequence
 from . import sources
-from .assembly import Assembly
+from .assembly import Assembly, drop_unused_rows
 from .cells import is_missing
 from .columns import assign_columns
+from .conventions import stack_lists
 from .headers import key
+from .tallies import AGES
 from .totals import drop_labelled
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -44,6 +46,12 @@ def read_data(
     encoding: str | None = None,
     unit: str | None = None,
     name: str | None = None,
+    cutoff: str | float | None = None,
+    mode: str | None = None,
+    inspected: str | None = None,
+    failures: str | None = None,
+    shipped: str | None = None,
+    ages: str | None = None,
 ) -> LifetimeData:
     """Read lifetimes from a text file, a workbook, a frame or arrays.
 
@@ -69,7 +77,7 @@ def read_data(
     failed : str, number or list, optional
         The codes of a failure in the event column. All others mean still running.
     until : str or date, optional
-        The date on which the units with no end date were still running.
+        The date on which the units with no end date, or a later one, were still running.
     dayfirst : bool, optional
         Whether 03/04/2024 is the 3rd of April.
     decimal : {".", ","}, optional
@@ -83,6 +91,19 @@ def read_data(
     unit, name : str, optional
         Unit of time, by default the one in the header; ages from dates are converted to it.
         And a title; a file's title is by default its name without the extension.
+    cutoff : str or float, optional
+        The ages by which units had to fail to be known at all: a column, or one age for all.
+        Beside dates, this and `entry` may be dates.
+    mode : str, optional
+        The column of failure modes. In it, "Censored" and the like mean still running.
+    inspected, failures : str, optional
+        For an inspection table, the numbers inspected and found failed at each `time`.
+    shipped : str, optional
+        For a warranty table, the numbers shipped. Columns headed by months hold the returns.
+    ages : {"once", "interval", "exact", "cumulative"}, optional
+        How such a table gives ages: each unit was inspected once; a failure lies between one
+        inspection, or month, and the next; it lies at exactly that age; or as for "interval",
+        but with running totals of failures.
 
     Returns
     -------
@@ -104,9 +125,10 @@ def read_data(
     """
     source = path_or_dataframe
     chosen = {"time": time, "event": event, "censored": censored, "lower": lower, "upper": upper}
-    chosen |= {"entry": entry, "count": count, "start": start, "end": end}
+    chosen |= {"entry": entry, "count": count, "start": start, "end": end, "cutoff": cutoff}
+    chosen |= {"mode": mode, "inspected": inspected, "failures": failures, "shipped": shipped}
     values: dict[str, Any] = {"failed": failed, "until": until, "dayfirst": dayfirst}
-    values |= {"decimal": decimal, "totals": totals}
+    values |= {"decimal": decimal, "totals": totals, "ages": ages}
     form: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "delimiter": _mark(delimiter)}
     _check_choices(values)
 
@@ -122,20 +144,22 @@ def read_data(
             return data.replace(unit=unit or data.unit, name=name or data.name)
     try:
         if path is not None:
-            anchors = (time, lower, start)
+            anchors = (time, lower, start, shipped)
             wanted = {key(column) for column in anchors if isinstance(column, str)}
             cells = sources.file_cells(path, wanted, decimal=decimal, **form)
         else:
             cells = sources.frame_cells(frame)
-        roles, kept = assign_columns(cells.columns, chosen, covariates, ignore, failed is not None)
-        drop_labelled(cells, roles, totals)
+        if not any(chosen.values()) and covariates is None and ignore is None:
+            stack_lists(cells)
+        found = assign_columns(cells, chosen, covariates, ignore, values)
+        drop_labelled(cells, found.roles, totals)
+        drop_unused_rows(cells, found)
         if path is not None:  # a column without a name may have held only the word "Total"
-            for column in [c for c in kept if str(c).startswith("column ")]:
+            for column in [c for c in found.free if str(c).startswith("column ")]:
                 if all(map(is_missing, cells.columns[column])):
-                    kept.remove(column)
+                    found.free.remove(column)
                     del cells.columns[column]
-        own = None if frame is None else frame[kept].iloc[list(cells.lines)]
-        data = Assembly(cells, roles, kept, unit, **values).build(own)
+        data = Assembly(cells, found, unit, **values).build(frame)
     except DataError as error:
         if cells is None or error.row is None:
             raise DataError(f"{path}: {error.problem}" if path else error.problem) from None
@@ -157,6 +181,8 @@ def _mark(delimiter: Any) -> str | None:
 def _check_choices(values: Mapping[str, Any]) -> None:
     if values["decimal"] not in (None, ".", ","):
         raise DataError(f"decimal={values['decimal']!r} must be '.' or ','.")
+    if values["ages"] not in (None, *AGES):
+        raise DataError(f"ages={values['ages']!r} must be one of {', '.join(map(repr, AGES))}.")
     for argument in ("dayfirst", "totals"):
         if not isinstance(values[argument], bool | None):
             raise DataError(f"{argument} must be True or False, not {values[argument]!r}.")

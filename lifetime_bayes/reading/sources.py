@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..data.checks import DataError, as_covariates, quote
+from ..data.forms import is_record_of_events
 from .cells import MAX_BYTES, MAX_ROWS, Cells, Column, check_size, clean, note_empty
 from .files.csv_file import read_text
 from .files.layout import find_table
@@ -50,6 +51,8 @@ def as_frame(source: Any) -> pd.DataFrame | None:
 
     if type(source).__module__.startswith("polars") and hasattr(source, "lazy"):
         return source.lazy().head(MAX_ROWS + 1).collect().to_pandas()
+    if isinstance(source, np.ndarray) and source.dtype.names and not is_record_of_events(source):
+        return pd.DataFrame(source)
     if isinstance(source, Mapping) and source:
         return as_covariates(source, np.size(next(iter(source.values()))))
     return source if isinstance(source, pd.DataFrame) else None
@@ -73,4 +76,5 @@ def frame_cells(frame: pd.DataFrame) -> Cells:
         raise DataError("The data hold no units: there are no rows. Give at least one unit.")
     columns = {name: _column(series) for name, series in frame.loc[~empty].items()}
     notes = note_empty(np.flatnonzero(empty).tolist(), "row")
-    return Cells(columns, np.flatnonzero(~empty).tolist(), "row", notes)
+    index = None if frame.index.dtype.kind in "iu" else frame.index[~empty].tolist()
+    return Cells(columns, np.flatnonzero(~empty).tolist(), "row", notes, index=index)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from lifetime_bayes import fit_classical
 from lifetime_bayes.data import DataError, catalogue, datasets, load_dataset
 from lifetime_bayes.reading.reader import read_data
 
@@ -29,6 +30,19 @@ def test_published_summaries(name, n, mean, unit):
     assert data.lower.mean() == pytest.approx(mean, rel=2e-5)
 
 
+@pytest.mark.parametrize(
+    ("name", "k", "scale", "loglik"),
+    [
+        ("heat_exchanger", 1.34551502, 23.6199244, -54.4147053),
+        ("integrated_circuits", 0.200165958, 9.47570975e13, -303.031625),
+        ("shock_absorbers", 3.16047027, 27718.7182, -123.995361),
+    ],
+)
+def test_field_records_give_the_weibull_fits_of_scipy(name, k, scale, loglik):
+    ml = fit_classical(load_dataset(name), "weibull")
+    assert [*ml.params, ml.loglik] == pytest.approx([k, scale, loglik], rel=1e-5)
+
+
 def test_windshield_censors_the_service_times():
     data = load_dataset("windshield")
     assert str(data) == "147 units: 84 failed, 63 right-censored (1000 hours)"
@@ -49,7 +63,8 @@ def test_catalogue_lists_every_file():
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 def test_reading_a_file_gives_the_bundled_set(file):
     bundled = load_dataset(file.stem)
-    assert read_data(file, unit=bundled.unit) == bundled
+    mode = "mode" if bundled.modes else None
+    assert read_data(file, unit=bundled.unit, mode=mode) == bundled
 
 
 def test_files_inside_an_installed_package_come_first(tmp_path, monkeypatch):

@@ -18,16 +18,6 @@ CLEAN = LifetimeData([12.5, 1234, 40], [1, 1, 0])
 EXPORT = "Lüfter, Prüfstand 3;\r\n\r\nTime (hours);Zustand\r\n12,5;F\r\n1.234;F\r\n40;S\r\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        path = tmp_path / "lives.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_data(path, **options).replace(name=None)
-
-    return write_and_read
-
-
 def test_windows_export_needs_no_options_and_says_what_was_understood(read):
     data = read((EXPORT + "Summe;\r\n").encode("cp1252"))
     assert data == CLEAN.replace(unit="hours")

@@ -97,7 +97,7 @@ def test_own_baseline_is_passed_again(quick_fit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["format_1", "format_1_regression", "format_2", "format_2_regression"]
+    "name", ["format_1", "format_1_regression", "format_2", "format_2_regression", "format_3"]
 )
 def test_files_of_each_format_still_open(name):
     fit, expected = lb.load(SAVED / f"{name}.nc"), json.loads((SAVED / f"{name}.json").read_text())
@@ -105,6 +105,8 @@ def test_files_of_each_format_still_open(name):
     assert fit.estimates().SELF.to_dict() == pytest.approx(expected["means"], rel=1e-12)
     assert fit.quantile(0.1, expected["at"]).median() == pytest.approx(expected["b10"], rel=1e-9)
     assert fit.diagnostics.ok
+    assert fit.data.modes == expected.get("modes", {})
+    assert fit.data.cutoff.min() == expected.get("cutoff", np.inf)
 
 
 class Supplier(enum.Enum):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import DataError, covariates
+from ...data.checks import mistyped, quote, stray_texts
 from .evaluation import ZERO_CELSIUS, Block, Categories, Evaluator
 from .syntax import MOST_TERMS, parse, too_large
 
@@ -178,6 +179,20 @@ class Terms:
         for row, term in np.argwhere(~np.isfinite(values))[:1]:
             raise DataError(f"{self.names[term]} is not a finite number in row {row}.")
         return values
+
+    def text_doubts(self, table: pd.DataFrame) -> Iterator[tuple[str, bool]]:
+        """Yield a sentence for each bare column of numbers as text, and if one is mistyped."""
+        bare = {x.value for x in self._parsed.factors.values() if x.kind == "column"}
+        for name, column in table.items():
+            if str(name) not in bare - self._numeric or column.dtype.name in ("category", "bool"):
+                continue
+            if (strays := stray_texts(column)) is not None:
+                why = f", because it holds {quote(strays[0])}" if strays else ""
+                fix = f"Make it numbers, or write C({name}) if it is meant as groups."
+                yield (
+                    f"{name} is text{why}, so each value is a group. {fix}",
+                    bool(mistyped(column)),
+                )
 
     def temperature_doubts(self) -> Iterator[tuple[str, bool]]:
         """Yield a sentence for each temperature that may not be in Celsius, and if that is sure."""

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -14,62 +13,10 @@ from ...data.checks import DataError, quote
 from ..cells import MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, is_value
 from ..values.numerals import NUMBER
 from . import layout
+from .encodings import decode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 936, 949, 950)]
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no text holds
-_NOT_TEXT = "It is not text or an xlsx workbook. Save it as one of these, or give its encoding=."
-
-
-def _code_page(content: bytes) -> str:
-    """Return the likeliest Windows code page. Digits and separators are the same in all."""
-    from charset_normalizer import from_bytes
-
-    lines = (line for line in io.BytesIO(content) if not line.isascii())
-    sample = b"".join(islice(lines, 200))[:100_000]
-    # Western text has its accented letters scattered; other alphabets have them in long runs.
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        with suppress(UnicodeDecodeError):
-            content.decode("cp1252")
-            return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
-
-
-def _detect(content: bytes) -> tuple[str, list[str]]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding, [f"The text is {encoding.upper()}."]
-    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > len(content[:2000]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le", ["The text is UTF-16."]
-    if b"\0" in content:
-        raise DataError(_NOT_TEXT)
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        page = _code_page(content)
-        return page, [f"The text is not UTF-8, and was read as Windows code page {page}."]
-    return "utf-8", []
-
-
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    chosen, notes = (encoding, [f"The text is {encoding}."]) if encoding else _detect(content)
-    try:
-        text = content.decode(chosen)
-    except (LookupError, TypeError):
-        raise DataError(f"encoding={encoding!r} is unknown. An example is 'cp1252'.") from None
-    except UnicodeError:
-        raise DataError(f"It is not {chosen} text. Give the right encoding=.") from None
-    if "\0" in text:
-        raise DataError(_NOT_TEXT)
-    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"), notes
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -120,6 +67,18 @@ def _is_one_column(text: str, decimal: str | None) -> bool:
     return bool(decimal) or any(not re.search("[ ,]", number) for number in numbers[:-1])
 
 
+def _width(row: tuple[str, ...], mark: str) -> int:
+    return len(layout.filled(row) if mark == "\t" else row)
+
+
+def _lacks_first_name(rows: list[Sequence[str]], text: str) -> bool:
+    """Say whether each row starts with its name, over which R's write.table puts nothing."""
+    if len(rows) < 3 or any(len(row) != len(rows[0]) + 1 for row in rows[1:]):
+        return False
+    numbered = len(rows) > 3 and all(row[0] == str(n) for n, row in enumerate(rows[1:], 1))
+    return numbered or bool(re.match(r'"[^\r\n]*[\r\n]+"[^"]*"[^"]', text))
+
+
 def _separator(text: str, wanted: Collection[str], decimal: str | None) -> str:
     """Return the separator that gives a row of names with rows of values of the same width."""
     if _is_one_column(text, decimal):
@@ -129,10 +88,13 @@ def _separator(text: str, wanted: Collection[str], decimal: str | None) -> str:
         if rows := _top(text, mark):
             header = layout.find_header(rows, wanted)
             names, *body = rows[header or 0 :]
-            if len(names) > 1 and (mark != " " or len(scores) == 1):
+            if len(names) > 1 and (mark != " " or scores.keys() <= {_ONE_COLUMN, "\t"}):
                 body = body or [names]
                 valued = [row for row in body if len(row) > 1 and any(map(is_value, row))]
-                even = sum(len(row) == len(names) for row in valued) / len(body)
+                even = sum(_width(row, mark) == _width(names, mark) for row in valued) / len(body)
+                even = max(even, sum(len(row) == len(names) for row in valued) / len(body))
+                if mark == " " and "\t" in scores and even < 1:
+                    continue  # spaces beat tabs only where a file mixes the two
                 named = layout.named_header(rows, wanted) is not None
                 if valued or (named and mark != " "):
                     scores[mark] = (named, True, round(even) if header is None else even)
@@ -147,7 +109,7 @@ def read_text(
     decimal: str | None,
 ) -> Grid:
     """Return the rows of a CSV or TSV file, or of a list of numbers."""
-    text, notes = _decode(content, encoding)
+    text, notes = decode(content, encoding)
     check_size(max(text.count("\n"), text.count("\r")) - TOP, MAX_ROWS, "rows")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's own hint
         text, delimiter = text[declared.end() :], delimiter or declared[1]
@@ -163,4 +125,6 @@ def read_text(
             grid.lines.append(line)
         else:
             grid.empty.append(line)
+    if _lacks_first_name(grid.rows, text):
+        grid.rows[0] = ("", *grid.rows[0])
     return grid

@@ -18,7 +18,7 @@ from ..cells import (
     is_value,
     note_empty,
 )
-from ..values.codes import speaks_for_itself
+from ..values.codes import states_in
 from ..values.dates import holds_dates
 
 type Rows = Sequence[Sequence[Any]]
@@ -41,7 +41,7 @@ def named_header(rows: Rows, wanted: Collection[str]) -> int | None:
             index
             for index, cell in enumerate(row[:1000])
             if headers.key(cell) in wanted
-            or any(headers.suggests(cell, role) for role in ("time", "lower", "start"))
+            or any(headers.suggests(cell, role) for role in ("time", "lower", "start", "shipped"))
         ]
         if not anchors or (_has_value(row) and len(filled(row)) < 3):
             continue  # such as the setting "Duration; 500" above the table
@@ -65,7 +65,7 @@ def find_header(rows: Rows, wanted: Collection[str]) -> int | None:
         return None if _has_value(top[0]) else 0
     position = next((n for n in found if len(filled(top[n])) >= usual), found[0])
     # These are faulty values, and would be lost if they were taken for names.
-    faulty = all(map(is_missing, top[position])) or speaks_for_itself(list(top[position]))
+    faulty = all(map(is_missing, top[position])) or states_in(list(top[position]))
     return None if faulty else position
 
 
@@ -108,13 +108,22 @@ def _drop_footers(grid: Grid, header: int) -> None:
     del grid.rows[end:], grid.lines[end:]
 
 
+def _close_gaps(grid: Grid, header: int) -> None:
+    """Drop the empty cells that come of lining up columns with several tabs."""
+    rows, width = grid.rows[header:], len(filled(grid.rows[header]))
+    gaps = {tuple(n for n, cell in enumerate(row) if cell != "") for row in rows if "" in row}
+    moved = len(gaps) > 1 or (gaps and not all("" in row for row in rows))
+    if moved and all(len(row) - row.count("") == width for row in rows):
+        grid.rows[header:] = map(filled, rows)
+
+
 def _with_units(names: Sequence[Any], row: Sequence[Any]) -> list[Any] | None:
     """Return the names with their units, if `row` gives a unit of time under a column of times."""
     if _has_value(row):
         return None
     joined = list(names)
     for index, (name, cell) in enumerate(zip(names, row, strict=False)):
-        unit = headers.UNITS.get(headers.key(cell).strip("()[]"))
+        unit = headers.known_unit(headers.key(cell).strip("()[]"))
         if unit and any(headers.suggests(name, r) for r in ("time", "lower", "upper", "entry")):
             joined[index] = f"{name} ({unit})"
     return joined if joined != list(names) else None
@@ -149,6 +158,8 @@ def find_table(grid: Grid, wanted: Collection[str]) -> Cells:
     if header is not None:
         _note_titles(grid, header)
         _drop_footers(grid, header)
+        if grid.delimiter == "\t":
+            _close_gaps(grid, header)
     start = 0 if header is None else header + 1
     names = () if header is None else grid.rows[header]
     if names and start < len(grid.rows) and (joined := _with_units(names, grid.rows[start])):
@@ -178,4 +189,4 @@ def find_table(grid: Grid, wanted: Collection[str]) -> Cells:
             "perhaps event='column 2' if these are columns, or decimal=',' if each line is one "
             "number with a decimal comma. Write any other list with one time to a line."
         )
-    return Cells(columns, lines, grid.place, grid.notes, grid.delimiter)
+    return Cells(columns, lines, grid.place, grid.notes, grid.delimiter, grid.place == "row")

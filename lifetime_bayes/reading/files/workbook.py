@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 from ...data.checks import DataError, listing, quote
-from ..cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, TOP, Grid, check_size, clean, is_value
+from ..cells import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_ROWS,
+    TOP,
+    Grid,
+    Uncalculated,
+    check_size,
+    clean,
+    is_value,
+)
 from ..headers import key
+
+_NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
+"""A formula as libraries write it, which no spreadsheet program has calculated yet."""
 
 
 def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
@@ -31,13 +45,16 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
     return (used or sheets)[0]
 
 
-def _rows(sheet: Any) -> Grid:
+def _rows(sheet: Any, formulas: Any) -> Grid:
     grid, cells = Grid([], [], [f"Read the sheet {quote(sheet.title)}."], place="row"), 0
-    for line, values in enumerate(sheet.values, 1):
+    for line, (values, written) in enumerate(zip(sheet.values, formulas, strict=False), 1):
         cells += len(values)
         check_size(cells, MAX_CELLS, "cells")
         check_size(line, MAX_ROWS, "rows")
         row = tuple(map(clean, values))
+        if written:
+            pairs = zip(values, row, written, strict=True)
+            row = tuple(Uncalculated(f) if v is None and f is not None else x for v, x, f in pairs)
         if row.count("") < len(row):
             grid.rows.append(row)
             grid.lines.append(line)
@@ -46,21 +63,28 @@ def _rows(sheet: Any) -> Grid:
     return grid
 
 
-def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
-    """Return the rows of a sheet, with the last computed value in place of each formula."""
+def _sheets(content: bytes, values: bool) -> list[Any]:
     from openpyxl import load_workbook
 
+    book = load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs declare too few rows
+    return book.worksheets
+
+
+def read_sheet(content: bytes, sheet: str | int | None) -> Grid:
+    """Return the rows of a sheet, with the last computed value in place of each formula."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
-        check_size(unpacked, MAX_BYTES, "bytes once unpacked")
+            check_size(unpacked, MAX_BYTES, "bytes once unpacked")
+            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+            raw = any(b"<f" in part and _NO_VALUE.search(part) for part in parts)
         with warnings.catch_warnings(action="ignore"):  # they concern styles and extensions
-            book = load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-            )
-            for each in book.worksheets:
-                each.reset_dimensions()  # some programs declare too few rows
-            return _rows(_choose(book.worksheets, sheet))
+            sheets = _sheets(content, values=True)
+            chosen = _choose(sheets, sheet)
+            formulas = _sheets(content, False)[sheets.index(chosen)].values if raw else repeat(())
+            return _rows(chosen, formulas)
     except DataError:
         raise
     except Exception as error:  # damage shows up as almost any error of zip, zlib or XML

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...data.checks import DataError, quote
-from ..cells import Cells, Column, distinct, is_missing
+from ..cells import Cells, Column, is_missing
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
-_FLAGS = {"true": True, "false": False}
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
@@ -34,6 +34,13 @@ _WORDS = {".": "point", ",": "comma"}
 
 def _texts(column: Column) -> list[str]:
     return [] if isinstance(column, np.ndarray) else [c for c in column if isinstance(c, str)]
+
+
+def narrow(column: Column) -> Column:
+    """Write the full-width digits and marks of East Asian keyboards as the usual ones."""
+    if "".join(_texts(column)).isascii():
+        return column
+    return [cell.translate(_WIDE) if isinstance(cell, str) else cell for cell in column]
 
 
 def _proofs(column: Column) -> dict[str, str]:
@@ -110,7 +117,7 @@ def read_numbers(
     name: Hashable, used: Mapping[Hashable, Column], cells: Cells, decimal: str | None
 ) -> Column:
     """Return the column `name` of `used` as numbers, leaving other text for the checks to name."""
-    column = used[name]
+    column = narrow(used[name])
     if isinstance(column, np.ndarray):
         return column
     others = (other for label, other in used.items() if label != name)
@@ -129,16 +136,24 @@ def read_numbers(
     return values
 
 
-def read_covariate(
-    name: Hashable, used: Mapping[Hashable, Column], cells: Cells, decimal: str | None
-) -> Column:
-    """Return a column as numbers or as flags if all of it is one of those, and else as text."""
-    column = used[name]
-    filled = [cell for cell in distinct(column) if not is_missing(cell)]
-    if filled and all(str(cell).lower() in _FLAGS for cell in filled):
-        return [_FLAGS.get(str(cell).lower()) for cell in column]
-    if filled and is_numeric(filled) and all(isinstance(c, str | int | float) for c in filled):
-        return np.array(read_numbers(name, used, cells, decimal), dtype=float)
-    if _texts(filled):
-        return [str(cell) or None for cell in column]
-    return [None if is_missing(cell) else cell for cell in column]
+def rough(column: Column) -> np.ndarray:
+    """Return a column as floats, NaN for all but plain numbers: enough to tell what it holds."""
+    if isinstance(column, np.ndarray):
+        return column.astype(float)
+
+    def number(cell: Any) -> float:
+        try:
+            return float(cell.replace(",", ".") if isinstance(cell, str) else cell)
+        except (TypeError, ValueError, OverflowError):
+            return np.nan
+
+    return np.fromiter(map(number, column), float, len(column))
+
+
+def difference(last: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """Subtract as on paper, so that 0.4 - 0.1 ties with 0.5 - 0.2."""
+    digits = 14 - np.floor(np.log10(np.maximum(np.maximum(last, first), 1e-8))).astype(int)
+    result = last - first
+    for each in np.unique(digits[digits < 22]):
+        result[digits == each] = np.round(result[digits == each], each)
+    return result
