@@ -10,10 +10,12 @@ from .bayes.reliability import stress_strength
 from .chains.parameters import Parameter
 from .classical.goodness import goodness_of_fit
 from .data import DataError, LifetimeData, datasets, load_dataset
+from .data.episodes import Steps
 from .data.logrank import logrank
 from .data.nonparametric import describe, kaplan_meier, ttt, turnbull
 from .distributions.catalogue.baselines import Exponential, Gamma, LogLogistic, LogNormal, Weibull
 from .distributions.catalogue.papers import GMOIL, IEOLE, KMOITL, MOIPL, OBP
+from .distributions.combinations import competing, mixture
 from .distributions.custom import define_baseline, define_generator
 from .distributions.family import Family
 from .distributions.orders import stochastic_orders
@@ -56,12 +58,14 @@ __all__ = [
     "LogNormal",
     "Parameter",
     "SamplingError",
+    "Steps",
     "Study",
     "Weibull",
     "build_model",
     "build_pair_model",
     "compare",
     "compare_estimators",
+    "competing",
     "copulas",
     "datasets",
     "define_baseline",
@@ -78,6 +82,7 @@ __all__ = [
     "load",
     "load_dataset",
     "logrank",
+    "mixture",
     "plots",
     "prior_predictive",
     "priors",

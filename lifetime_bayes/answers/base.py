@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from ..distributions.properties import Distribution
 from ..model.design import PREDICTOR, as_conditions
 from ..model.target import Target
 from ..numerics.backend import quietly
-from . import quantities
+from . import modes, quantities
 from .labels import condition_labels, labelled
 from .new_groups import learnt_effect
 
@@ -123,6 +124,31 @@ class Answers:
         """Return the time by which the share `p` fails (0.1 for the B10 life)."""
         return self.evaluate("ppf", p, at=at)
 
+    def incidence(self, t: ArrayLike, at: Any = None) -> xr.DataArray:
+        """Return the share of units that has failed by each competing mode at `t`.
+
+        Returns
+        -------
+        xarray.DataArray
+            As in `evaluate`, with the further dimension ``mode``, over which it sums to one less
+            survival. From a classical fit it has no ``chain`` and ``draw``.
+        """
+        (law, dims), times = self._law(at), quantities.checked("time", t)
+        labels = list(modes.require_modes(law.family, "incidence"))
+        values = modes.incidence(law, times.ravel())
+        array = self._draws("incidence", values, **dims, time=times.ravel(), mode=labels)
+        array = array if times.ndim else array.squeeze("time")
+        return array if self._present(array) is array else array.isel(chain=0, draw=0, drop=True)
+
+    def without(self, *names: str) -> Remainder:
+        """Return the life that would remain if some competing modes were designed out.
+
+        The result has this fit's methods for survival, quantiles and the like, and the plots of
+        curves take it. It assumes that the other modes stay as they are.
+        """
+        modes.require_modes(self.family, "without")
+        return Remainder(self, names)
+
     def remaining_life(self, age: ArrayLike, p: float = 0.5, at: Any = None) -> Any:
         """Return the further time in which the share `p` of units of this age fails.
 
@@ -163,9 +189,13 @@ class Answers:
             first.attrs.get("note"),
             "compare survival, a restricted mean or an earlier quantile",
         )
-        if ratio and first.name in ("quantile", "mean") and self._target.design.effect == "aft":  # type: ignore[union-attr]
+        points = [self._law(x)[0]._point for x in (at, versus)]
+        stretches = all(
+            PREDICTOR in x.domains for x in points
+        ) and self._target.design.stretches_time(self.family)  # type: ignore[union-attr]
+        if ratio and first.name in ("quantile", "mean") and stretches:
             # Every life is stretched alike, even where a quantile or the mean is infinite.
-            shifts = [self._law(x)[0]._point.value(PREDICTOR) for x in (at, versus)]
+            shifts = [point.value(PREDICTOR) for point in points]
             stretch = np.exp(np.atleast_3d(shifts[0]) - np.atleast_3d(shifts[1]))
             stretch = stretch.reshape(*stretch.shape, *[1] * (result.ndim - 3))
             stretch = stretch if result.ndim > 2 else stretch[..., 0]
@@ -191,3 +221,27 @@ class Answers:
         shorter = self._contrast("quantile", (p,), stress, use, ratio=True)
         factor = (1 / shorter).drop_vars("p").assign_attrs(shorter.attrs)
         return self._present(factor.rename("acceleration_factor"))
+
+
+class Remainder(Answers):
+    """A fit's answers for units that cannot fail by some of its modes; see `Fit.without`."""
+
+    def __init__(self, whole: Answers, omitted: Sequence[str]) -> None:
+        super().__init__(whole._target.without(omitted), whole._positions)
+        self._whole, self._omitted = whole, omitted
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Remainder, (self._whole, self._omitted)
+
+    def __repr__(self) -> str:
+        return f"without {', '.join(self._target._omitted)}"
+
+    @property
+    def _caveat(self) -> str:
+        return self._whole._caveat
+
+    def _present(self, array: xr.DataArray) -> Any:
+        return self._whole._present(array)
+
+    def _remark(self, name: str, values: np.ndarray) -> str | None:
+        return self._whole._remark(name, values)

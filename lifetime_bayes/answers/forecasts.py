@@ -105,7 +105,8 @@ class Forecasts(Answers):
         target = self._target
         if not (self._in_new_group(fleet.covariates) and fleet._table.informative.any()):
             return None
-        record, point = Likelihood(fleet, target.design), target.point(self._positions[..., None])
+        record = Likelihood(fleet, target.design, target.family.modes)
+        point = target.point(self._positions[..., None])
 
         def log_likelihood(z: np.ndarray) -> np.ndarray:
             return record(target.family, point.extended(NEW_GROUP, REAL, z), z.shape)

@@ -19,6 +19,14 @@ _METHODS = sorted(
 _WHOLE_ORDERS = ("central_moment", "cumulant")
 
 
+def checked(dim: str, given: Any) -> np.ndarray:
+    """Return the points along a dimension, such as ``"time"``, if they lie in its range."""
+    points, (low, high) = np.asarray(given, dtype=float), _RANGES.get(dim, (-np.inf, np.inf))
+    if points.ndim > 1 or not ((points >= low) & (points <= high)).all():
+        raise ValueError(f"{dim} must be a number or a list of numbers in [{low:g}, {high:g}].")
+    return points
+
+
 def evaluate(
     law: Distribution, name: str, arguments: Sequence[Any], named: Mapping[str, Any]
 ) -> tuple[np.ndarray, str | None, np.ndarray]:
@@ -33,8 +41,6 @@ def evaluate(
         raise ValueError(f"Only a first argument of times or probabilities can be a list: {name}.")
     if dim is None:
         return method(**given), None, np.empty(0)
-    points, (low, high) = np.asarray(given[first], dtype=float), _RANGES.get(dim, (-np.inf, np.inf))
-    if points.ndim > 1 or not ((points >= low) & (points <= high)).all():
-        raise ValueError(f"{dim} must be a number or a list of numbers in [{low:g}, {high:g}].")
+    points = checked(dim, given[first])
     values = method(**(given | {first: points.reshape(-1, *[1] * len(law.shape))}))
     return np.moveaxis(values, 0, -1), dim, points

@@ -29,7 +29,7 @@ def blocks(target: Target) -> dict[str, tuple[str, list, tuple[str, ...]]]:
     if (design := target.design) is None:
         return {}
     found = {
-        "coef": ("term", list(design.terms), design.coefficients),
+        **{k: (x.dimension(k), list(x.linear.terms), x.names) for k, x in design.vectors.items()},
         "group_effect": ("group", [str(x) for x in design.levels], design.standard_effects),
     }
     return {name: block for name, block in found.items() if block[1]}

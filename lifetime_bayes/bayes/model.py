@@ -159,13 +159,27 @@ def _report_regression(design: Design, point: Point) -> None:
     import pymc as pm
 
     model = pm.modelcontext(None)
-    if design.coefficients:
-        model.add_coord("term", design.terms)
-        pm.Deterministic("coef", point.vector(design.coefficients) / design.spread, dims="term")
+    for label, vector in design.vectors.items():
+        model.add_coord(vector.dimension(label), vector.linear.terms)
+        values = point.vector(vector.names) / vector.linear.spread
+        pm.Deterministic(label, values, dims=vector.dimension(label))
     if design.group is not None:
         model.add_coord("group", list(design.levels))
         standard = point.vectors[design.standard_effects] = pm.Normal("scaled_effect", dims="group")
         pm.Deterministic("group_effect", point.value(GROUP_SD) * standard, dims="group")
+
+
+def _restrict(target: Target, point: Point) -> None:
+    """Keep the current model's parts in order, from a starting point at which they are."""
+    import pymc as pm
+
+    model, rng = pm.modelcontext(None), np.random.default_rng(0)
+    walls = (point.m.where(x.slack(point) >= 0, 0.0, -math.inf) for x in target.restrictions)
+    pm.Potential("order", sum(walls))
+    draws = target.draw_reference(rng, (500,))
+    start = target.point(draws[:, target.log_likelihood(draws).argmax()])
+    for name in target.names[: target.family_size]:
+        model.set_initval(model[name], start.value(name))
 
 
 def build_model(
@@ -177,6 +191,7 @@ def build_model(
     effect: str = "aft",
     group: str | None = None,
     baseline: Mapping[str, Any] | None = None,
+    ancillary: Mapping[str, str] | None = None,
 ) -> Any:
     """Build the PyMC model of censored lifetimes.
 
@@ -185,7 +200,7 @@ def build_model(
     data : LifetimeData or array_like
         The lifetimes; a plain array is a complete sample.
     family : Family or str
-    priors, formula, effect, group, baseline : optional
+    priors, formula, effect, group, baseline, ancillary : optional
         As in `fit`.
 
     Returns
@@ -199,10 +214,12 @@ def build_model(
 
     from ..numerics.backend_pytensor import as_double
 
-    target = make_target(data, family, priors, formula, effect, group, baseline)
+    target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
     with pm.Model(model=None) as model:
         point = add_parameters(target)
         for kind, table in target.likelihood.tables.items():
             terms = likelihood.terms(target.family, point, kind, as_double(table), target.design)
             pm.Potential(f"loglik_{kind}", terms.sum())
+        if target.restrictions:
+            _restrict(target, point)
     return model

@@ -17,6 +17,7 @@ from ..checks import cautions, existence, influence, predictions
 from ..data import LifetimeData
 from ..distributions.properties import Distribution
 from ..model import propriety
+from ..model.facts import describe_model
 from ..model.target import Target
 from ..numerics.backend import quietly
 from ..numerics.streams import stream
@@ -240,7 +241,7 @@ class Posterior(Forecasts):
         facts = {
             **({CAUTIONS: list(self.cautions)} if self.cautions else {}),
             "Data": [str(self.data), *self.data.notes],
-            **self._target.facts(),
+            **describe_model(self._target),
             "Priors": [f"{name}: {priors[name]}" for name in self._target.labels],
             "Sampler": [f"{self.sampler}, {chains} x {draws} draws, seed {self.seed}"],
             "Checks": _verdict(self.diagnostics, self.sampler),

@@ -25,6 +25,7 @@ def prior_predictive(
     baseline: Mapping[str, Any] | None = None,
     draws: int = 200,
     seed: int | np.random.Generator | None = None,
+    ancillary: Mapping[str, str] | None = None,
 ) -> list[LifetimeData]:
     """Simulate data from the priors, to see whether they describe plausible tests.
 
@@ -33,7 +34,7 @@ def prior_predictive(
     data : LifetimeData or array_like
         Gives the number of units, the censoring, and the time scale of default priors.
     family : Family or str
-    priors, formula, effect, group, baseline : optional
+    priors, formula, effect, group, baseline, ancillary : optional
         As in `fit`; the priors must be proper.
     draws : int
         The number of data sets.
@@ -43,7 +44,7 @@ def prior_predictive(
     -------
     list of LifetimeData
     """
-    target = make_target(data, family, priors, formula, effect, group, baseline)
+    target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
     rng = np.random.default_rng(seed)
     if not target.proper:
         raise ValueError("An improper prior cannot be drawn from. Give it both of its bounds.")

@@ -11,11 +11,17 @@ import numpy as np
 
 from ..numerics.backend import Array
 from ..numerics.links import Curve
+from .junctions import Competing, Junction
 from .parameters import Binding, Parameter, Point
-from .steps import Step
+from .steps import Step, follow
 from .units import Unit, find_units
 
 _REACH, _PRECISION = math.asinh(1e15), 1e-13
+
+
+def _has_threshold(steps: tuple[Step, ...]) -> bool:
+    inner = (part for step in steps for part in getattr(step, "parts", ()))
+    return any(step.role == "threshold" for step in steps) or any(map(_has_threshold, inner))
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +71,21 @@ class Chain:
         """Whether a share of the units never fails."""
         return any(step.bounded for step in self.steps)
 
+    @property
+    def modes(self) -> tuple[str, ...]:
+        """The labels of the modes of failure that compete, if any do."""
+        return self.steps[-1].labels if isinstance(self.steps[-1], Competing) else ()
+
+    @cached_property
+    def composite(self) -> bool:
+        """Whether there are other families inside: as modes, as populations, or delayed."""
+        return self.delayed or any(isinstance(step, Junction) for step in self.steps)
+
+    @cached_property
+    def delayed(self) -> bool:
+        """Whether the family, or any inside it, has a threshold."""
+        return _has_threshold(self.steps)
+
     def stages(self, point: Point, log_t: Array) -> Iterator[tuple[Step, Curve]]:
         """Yield each step with the curve that enters it; `point` may be filled in meanwhile."""
         curve = Curve(point.m, "time", log_t)
@@ -75,10 +96,13 @@ class Chain:
 
     def curve(self, point: Point, log_t: Array) -> Curve:
         """Evaluate the distribution function at finite log times."""
-        curve = Curve(point.m, "time", log_t)
-        for step in self.steps:
-            curve = step.apply(curve, point)
-        return curve
+        return follow(self.steps, Curve(point.m, "time", log_t), point)
+
+    def mode_curves(self, point: Point, log_t: Array) -> list[Curve]:
+        """Evaluate the distribution that each of the `modes` would have by itself."""
+        *first, last = self.steps
+        assert isinstance(last, Competing)
+        return last.curves(follow(first, Curve(point.m, "time", log_t), point), point)
 
     def log_quantile(self, point: Point, log_odds: Array) -> Array:
         """Return the log time at which the log odds of failure reach a finite level."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..numerics.backend import Array
 from .chain import Chain
+from .kernels import never_as_infinite
 from .parameters import Point
 
 _INF = math.inf
@@ -26,6 +27,8 @@ _FUNCTIONS = {
 def at_log_time(function: str, family: Chain, point: Point, log_t: Array) -> Array:
     """Evaluate ``logpdf``, ``logcdf``, ``logsf``, ``loghazard`` or ``logrevhazard``."""
     value = getattr(family.curve(point, log_t), function)
+    if family.delayed and function != "logsf":
+        value = never_as_infinite(point.m, value)
     return value - log_t if _FUNCTIONS[function][2] else value
 
 

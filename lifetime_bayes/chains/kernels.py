@@ -12,6 +12,9 @@ from ..numerics.links import Curve
 
 _HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 
+NEVER = -1e100
+"""Stands for the log of 0 before a threshold, where an infinity would turn into NaN on the way."""
+
 
 def normal(m: Math, u: Array) -> tuple[Array, Array]:
     """Map a standard normal score to the log odds."""
@@ -127,6 +130,23 @@ def extended_lindley(
     valid = alpha <= m.where(beta < 1, limit, m.where(beta > 1, 0.0, 1 + theta))
     total = m.where(valid, first + second, math.nan)
     return top + m.log(total), m.log((beta * first + second * m.exp(log_slope)) / total)
+
+
+def delay(m: Math, log_t: Array, log_threshold: Array) -> tuple[Array, Array]:
+    """Map log time to the log of the time beyond a threshold."""
+    before = log_t <= log_threshold
+    share = m.log(-m.expm1(m.guard(before, -1.0, log_threshold - log_t)))
+    return m.where(before, NEVER, log_t + share), m.where(before, NEVER, -share)
+
+
+def delay_inverse(m: Math, v: Array, log_threshold: Array) -> Array:
+    """Return log time."""
+    return m.logaddexp(v, log_threshold)
+
+
+def never_as_infinite(m: Math, log: Array) -> Array:
+    """Return a log density or probability, with minus infinity where `NEVER` went into it."""
+    return m.where(log < 1e-10 * NEVER, -math.inf, log)
 
 
 def cure(m: Math, u: Array, share: Array) -> tuple[Array, Array]:

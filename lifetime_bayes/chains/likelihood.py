@@ -3,23 +3,26 @@
 With hazard h and cumulative hazard H, a unit contributes ``log h(t) - H(t)`` if it failed at
 ``t``, ``-H(t)`` if it was still running then, and ``log(F(b) - F(a))`` if it failed in
 ``(a, b]``. Late entry at ``e`` adds ``H(e)``; with a cutoff ``c``, ``log(F(c) - F(e))`` is
-subtracted instead. A scheme's combinatorial constant is left out.
+subtracted instead. A known mode of failure has its own hazard in place of ``h``, and its own share
+of an interval's probability. A scheme's combinatorial constant is left out.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from ..data import LifetimeData, as_data, informative, subset
-from ..data.checks import refuse_failure_at_zero
+from ..data.checks import DataError, listing, refuse_failure_at_zero
 from ..numerics.backend import Array, quietly
 from ..numerics.links import log_probability_between
 from .chain import Chain
+from .kernels import never_as_infinite
+from .modes import CELLS, mode_interval_terms, mode_terms
 from .parameters import Point
 
 BLOCK = 16_000
@@ -34,18 +37,17 @@ class Design(Protocol):
     def rows(self, table: Any) -> np.ndarray:
         """Return numbers that stand for a table of covariates, with a column for each row."""
 
-    def conditional(self, family: Any) -> Chain:
-        """Return the family with the parameters through which the covariates act."""
-
-    def apply(self, point: Point, rows: Array) -> Point:
-        """Add those parameters to a point."""
+    def act(self, family: Any, point: Point, rows: Array) -> tuple[Chain, Point]:
+        """Return the family and its parameters under the conditions of some `rows`."""
 
 
 def time_terms(family: Chain, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
     """Return ``failed * log h - exposed * H``; late entry is a negative exposure."""
     curve = family.curve(point, log_t)
-    loghazard = point.m.where(failed > 0, curve.loghazard - log_t, 0.0)
-    return failed * loghazard + exposed * curve.logsf
+    if not (point.m.symbolic or np.any(failed)):
+        return exposed * curve.quick_logsf
+    loghazard = point.m.where(abs(failed) > 0, curve.loghazard - log_t, 0.0)
+    return failed * loghazard + exposed * curve.quick_logsf
 
 
 def interval_terms(
@@ -75,11 +77,31 @@ def narrow_terms(
     return count * log_probability_between(m, lower, upper, gap)
 
 
-TERMS = {"times": time_terms, "intervals": interval_terms, "narrow": narrow_terms}
+TERMS: dict[str, Callable[..., Array]] = {
+    "times": time_terms,
+    "intervals": interval_terms,
+    "narrow": narrow_terms,
+    "modes": mode_terms,
+    "mode_intervals": mode_interval_terms,
+}
+
+
+def _mode_index(data: LifetimeData, modes: Sequence[str]) -> np.ndarray:
+    """Return each row's place among a family's modes, or -1."""
+    if not modes or (labels := data._table.mode) is None:
+        return np.full(len(data), -1)
+    if strange := [mode for mode in data.modes if mode not in modes]:
+        raise DataError(
+            f"The data have the mode {listing(strange)}, but the family has only {listing(modes)}. "
+            "Give each of the data's modes a family, under its own name."
+        )
+    return np.array([*(modes.index(x) if x in modes else -1 for x in labels.categories), -1])[
+        labels.codes
+    ]
 
 
 def tabulate(
-    data: LifetimeData, design: Design | None = None
+    data: LifetimeData, design: Design | None = None, modes: Sequence[str] = ()
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """Lay data out as the arguments of the functions in `TERMS`.
 
@@ -91,51 +113,55 @@ def tabulate(
     rows : dict
         For each kind, the row of `data` that each term belongs to.
     """
-    count = data.count.astype(float)
-    lower, used = data.lower, data._table.informative
-    timed = np.flatnonzero((data.exact | data.right) & used)
-    cut = (data.cutoff < np.inf) & used
-    late = np.flatnonzero((data.entry > 0) & used & ~cut)
-    # The window in which a truncated unit had to fail is an interval with a negative count.
-    found = (data.left | data.within) & used
-    spanned = np.concatenate([np.flatnonzero(found), np.flatnonzero(cut)])
-    first, last, units = np.hstack(
-        [
-            [lower[found], data.upper[found], count[found]],
-            [data.entry[cut], data.cutoff[cut], -count[cut]],
-        ]
-    )
-    close = last - first < _NARROW * first
+    count, mode = data.count.astype(float), _mode_index(data, modes)
+    lower, upper, used = data.lower, data.upper, data._table.informative
+    cut, found = (data.cutoff < np.inf) & used, (data.left | data.within) & used
+    parts: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {kind: [] for kind in TERMS}
+
+    def add(kind: str, chosen: np.ndarray, arguments: Callable[[np.ndarray], tuple]) -> None:
+        if (at := np.flatnonzero(chosen)).size:
+            parts[kind].append((at, np.array(np.broadcast_arrays(*arguments(at)), dtype=float)))
+
+    def between(first: np.ndarray, last: np.ndarray, chosen: np.ndarray, sign: int) -> None:
+        close = last - first < _NARROW * first
+        add("intervals", chosen & ~close, lambda i: (log(first[i]), log(last[i]), sign * count[i]))
+        width = np.log1p((last - first) / first) if (chosen & close).any() else first
+        add("narrow", chosen & close, lambda i: (log(first[i]), width[i], sign * count[i]))
+
+    log, known = np.log, (mode >= 0) & used
     with quietly():
-        times = np.hstack(
-            [
-                [np.log(lower[timed]), count[timed] * data.exact[timed], count[timed]],
-                [np.log(data.entry[late]), np.zeros(late.size), -count[late]],
-            ]
+        timed, plain = (data.exact | data.right) & used, data.exact & ~known
+        add("times", timed, lambda i: (log(lower[i]), count[i] * plain[i], count[i]))
+        add("times", (data.entry > 0) & used & ~cut, lambda i: (log(data.entry[i]), 0, -count[i]))
+        wide = known & (upper - lower >= _NARROW * lower) & found
+        between(lower, upper, found & ~wide, 1)
+        # The window in which a truncated unit had to fail is an interval with a negative count.
+        between(data.entry, data.cutoff, cut, -1)
+        # In a narrow interval, a mode has the share of the hazard that it has in the middle.
+        add("modes", known & ~wide, lambda i: (log((lower[i] + upper[i]) / 2), mode[i], count[i]))
+        add(
+            "times", known & ~wide & found, lambda i: (log((lower[i] + upper[i]) / 2), -count[i], 0)
         )
-        tables = {
-            "times": times,
-            "intervals": np.array([np.log(first), np.log(last), units]).compress(~close, 1),
-            "narrow": np.array([np.log(first), np.log1p((last - first) / first), units]).compress(
-                close, 1
-            ),
-        }
-    rows = {"times": np.append(timed, late), "intervals": spanned[~close], "narrow": spanned[close]}
-    kinds = [kind for kind in TERMS if rows[kind].size]
+        add("mode_intervals", wide, lambda i: (log(lower[i]), log(upper[i]), count[i], mode[i]))
+    kinds = [kind for kind in TERMS if parts[kind]]
+    rows = {kind: np.concatenate([at for at, _ in parts[kind]]) for kind in kinds}
+    tables = {kind: np.hstack([table for _, table in parts[kind]]) for kind in kinds}
     if design is not None:
         import pandas as pd
 
         for kind in kinds:
             table = pd.DataFrame(data._table.take(rows[kind]).covariates, range(rows[kind].size))
             tables[kind] = np.vstack([tables[kind], design.rows(table)])
-    return {kind: tables[kind] for kind in kinds}, {kind: rows[kind] for kind in kinds}
+    return tables, rows
 
 
 def terms(family: Chain, point: Point, kind: str, table: Array, design: Design | None) -> Array:
     """Evaluate the terms of one table, on either back end."""
+    arguments = 4 if kind == "mode_intervals" else 3
     if design is not None:
-        family, point = design.conditional(family), design.apply(point, table[3:])
-    return TERMS[kind](family, point, table[0], table[1], table[2])
+        family, point = design.act(family, point, table[arguments:])
+    values = TERMS[kind](family, point, *(table[index] for index in range(arguments)))
+    return never_as_infinite(point.m, values) if family.delayed else values
 
 
 def total(
@@ -181,15 +207,16 @@ class Likelihood:
         The terms, after merging equal rows; see `tabulate`.
     """
 
-    def __init__(self, data: Any, design: Design | None = None) -> None:
+    def __init__(self, data: Any, design: Design | None = None, modes: Sequence[str] = ()) -> None:
         self.data = as_data(data)
         self.design: Any = design
         rows = self.data
         refuse_failure_at_zero((rows.upper == 0) & (rows.count > 0))
         if design is None and rows._table.covariates is not None:
             rows = subset(rows, covariates=None)
-        self.tables, _ = tabulate(rows.merged(), design)
-        self.size = sum(table.shape[1] for table in self.tables.values())
+        self.tables, _ = tabulate(rows.merged(), design, modes)
+        cost = {"mode_intervals": CELLS}
+        self.size = sum(table.shape[1] * cost.get(kind, 1) for kind, table in self.tables.items())
 
     @property
     def log_time_scale(self) -> float:
@@ -243,13 +270,13 @@ def pointwise(
 ) -> np.ndarray:
     """Return the log-likelihood of one unit from each chosen row, along a new last axis."""
     single = subset(data, chosen, count=np.minimum(data.count[chosen], 1))
-    tables, rows = tabulate(single, design)
+    tables, rows = tabulate(single, design, family.modes)
     result = np.zeros((math.prod(shape), len(single)))
     with quietly():
         for part, block in _blocks(point, shape, len(single)):
             for kind, table in tables.items():
                 values = np.atleast_2d(terms(family, block, kind, table, design))
                 # A row has at most one term of positive weight, and one for its truncation.
-                for group in (table[2] > 0, table[2] < 0):
+                for group in (table[2] >= 0, table[2] < 0):
                     result[part, rows[kind][group]] += values[:, group]
     return _overflow_as_impossible(result).reshape(*shape, len(single))

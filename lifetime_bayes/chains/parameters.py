@@ -172,8 +172,12 @@ class Point:
 
     def extended(self, name: str, domain: Parameter, free: Array) -> Point:
         """Return this point with one more parameter, or with another value for one."""
-        values = {key: x for key, x in self._values.items() if key != name}
-        return Point(self.m, {**self.domains, name: domain}, values, {**self._free, name: free})
+        return self.updated({name: domain}, {name: free})
+
+    def updated(self, domains: Mapping[str, Parameter], free: Mapping[str, Array]) -> Point:
+        """Do the same for several parameters; `domains` are those of any new ones."""
+        values = {key: x for key, x in self._values.items() if key not in free}
+        return Point(self.m, {**self.domains, **domains}, values, {**self._free, **free})
 
     def map(self, function: Array) -> Point:
         """Apply an indexing or reshaping `function` to every array."""

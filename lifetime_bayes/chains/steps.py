@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -27,7 +27,7 @@ class Step:
     forward: Callable[..., tuple[Array, Array]]
     inverse: Callable[..., Array] | None
     arguments: tuple[Binding, ...] = ()
-    role: Literal["shift", "stretch", "relabel", "mirror", "formula"] = "formula"
+    role: Literal["shift", "stretch", "relabel", "mirror", "threshold", "formula"] = "formula"
     iterative: bool = False
     logarithmic: bool = False
     bounded: bool = False
@@ -66,6 +66,13 @@ class Step:
     def substitute(self, replacements: Mapping[str, Binding]) -> Step:
         """Express the step in new parameters."""
         return replace(self, arguments=tuple(a.substitute(replacements) for a in self.arguments))
+
+
+def follow(steps: Iterable[Step], curve: Curve, point: Point) -> Curve:
+    """Map a curve through some steps."""
+    for step in steps:
+        curve = step.apply(curve, point)
+    return curve
 
 
 def formula(

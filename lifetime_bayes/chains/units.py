@@ -39,6 +39,14 @@ def find_units(
     A change of unit adds a constant to log time. That constant passes through stretches,
     mirrors and relabellings until a shift takes it up, or until something bends it.
     """
+    first = steps[0]
+    if first.role == "threshold":
+        units, scalable = find_units(steps[1:], domains)
+        return units | dict.fromkeys(first.names, Unit(1.0)), scalable and bool(first.names)
+    if parts := [find_units(part, domains) for part in getattr(first, "parts", ())]:
+        return {k: x for units, _ in parts for k, x in units.items()}, all(ok for _, ok in parts)
+    used = {name for step in steps for name in step.names}
+    domains = {name: domain for name, domain in domains.items() if name in used}
     declared = {name: Unit(p.time_power) for name, p in domains.items() if p.time_power}
     number, factors, link = 1.0, (), "time"
     for step in steps:

@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
+from ..chains.junctions import Junction
+from ..chains.modes import shares_of_failure
 from ..chains.parameters import Point
-from ..data import informative
+from ..data import informative, subset
+from ..distributions.family import Family
+from ..model.parts import leaves, of_steps
 from ..model.priors.marginals import Marginal
 from ..model.priors.stated import StatedMarginal
 from ..model.target import Target
@@ -36,15 +41,15 @@ _MOSTLY_SEEN = 0.8
 _DRAWS = 1200
 
 
-def _shapes(target: Target) -> list[str]:
+def _shapes(target: Target, family: Family) -> list[str]:
     """Return the estimated parameters of the family beyond the one that sets its scale."""
-    free = [name for name in target.family.parameters if name in target.names]
-    scale = [name for name in free if name in target.family.units] or free[-1:]
-    return [name for name in free if name not in scale[:1]] if target.family.units else free[:-1]
+    free = [name for name in family.parameters if name in target.names]
+    scale = [name for name in free if name in family.units] or free[-1:]
+    return [name for name in free if name not in scale[:1]] if family.units else free[:-1]
 
 
 def _too_little_data(target: Target) -> str | None:
-    data, shapes = informative(target.data), _shapes(target)
+    data, shapes = informative(target.data), _shapes(target, target.family)
     names, failures = ", ".join(shapes), data.n_failures
     remedy = f"Give {names} a prior from similar parts, or see how the answer moves if you fix it."
     if not failures:
@@ -56,7 +61,7 @@ def _too_little_data(target: Target) -> str | None:
         )
     if remark := influence.data_remark(target):
         return remark
-    if not shapes:
+    if not shapes or len(leaves(target.family)) > 1:
         return None
     if failures < _FAILURES_FOR_SHAPES[0] + _FAILURES_FOR_SHAPES[1] * len(shapes):
         return (
@@ -67,6 +72,43 @@ def _too_little_data(target: Target) -> str | None:
     if not target.design and np.unique(times[(times > 0) & (times < np.inf)]).size == 1:
         return f"Every unit was seen at one age, so the data cannot tell the shape. {remedy}"
     return None
+
+
+def _thin_parts(target: Target, positions: np.ndarray) -> Iterator[str]:
+    """Say which modes or populations have too few of the failures to show their shapes."""
+    data, family = informative(target.data), target.family
+    step = next((x for x in family.steps if isinstance(x, Junction)), None)
+    if step is None or not data.n_failures:
+        return
+    counts = np.array([data.modes.get(label, 0) for label in step.labels], float) * bool(
+        family.modes
+    )
+    unnamed = ~data.right & (np.equal(data.mode, np.array(None)) | (not family.modes))
+    if unnamed.any():
+        failed, draws = subset(data, unnamed), positions.reshape(len(positions), -1)
+        draws = draws[:, :: max(1, draws.shape[1] * len(failed) // 50_000)]
+        law = (
+            target.law(draws, pd.DataFrame(failed.covariates))
+            if target.design
+            else target.law(draws[..., None])
+        )
+        counts = (
+            counts
+            + shares_of_failure(law.family, law._point, np.log(failed.upper)).mean(1) @ failed.count
+        )
+    for label, steps, count in zip(step.labels, step.parts, counts, strict=True):
+        shapes = _shapes(target, of_steps(family, steps))
+        if (
+            round(count)
+            < _FAILURES_FOR_SHAPES[0] * bool(shapes) + _FAILURES_FOR_SHAPES[1] * len(shapes)
+            or count < 0.5
+        ):
+            about = "about " * bool(unnamed.any())
+            yield (
+                f"{label} has {about}{count:.0f} of the failures, too few to pin it down, so its "
+                f"figures are uncertain and lean on the priors. Give {', '.join(shapes) or 'it'} a "
+                "prior from similar parts, or compare with a simpler family."
+            )
 
 
 def _unseen_survivors(target: Target, positions: np.ndarray) -> str | None:
@@ -190,6 +232,7 @@ def cautions(target: Target, positions: np.ndarray, sound: bool) -> tuple[str, .
                 "families with lb.compare."
             )
         with quietly():
+            found += _thin_parts(target, positions)
             found.append(_unseen_survivors(target, positions))
             found += _about_priors(target, positions)
     return tuple(filter(None, found))

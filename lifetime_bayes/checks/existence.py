@@ -87,6 +87,7 @@ class _Tail:
     def log_posterior(self, u: np.ndarray, rest: np.ndarray) -> np.ndarray:
         point, density = self._place(u, rest)
         density = density + sum(marginal.log_kernel(point) for marginal in self.others)
+        density = np.where(self.target.allows(point), density, -np.inf)
         shape = np.broadcast_shapes(u.shape, rest.shape[1:])
         return density + self.target.likelihood(self.target.family, point, shape)
 
@@ -220,8 +221,11 @@ def mean_life_remark(target: Target, name: str, values: np.ndarray) -> str | Non
     if name not in _NEED_A_MEAN or np.isinf(values).any():
         return None
     ends = (np.clip(m.walls, -_CORNER, _CORNER) for m in target.marginals[: target.family_size])
-    corners = Distribution(target.family, target.point(np.array(list(product(*ends))).T))
-    if not (corners.tail_index() <= 1).any():
+    if target.family_size > _MOST_OTHERS:
+        return None
+    point = target.point(np.array(list(product(*ends))).T)
+    corners = Distribution(target._remaining(target.family), point)
+    if not ((corners.tail_index() <= 1) & target.allows(point)).any():
         return None
     return (
         "the priors allow tails too heavy for a mean life, so its posterior mean is strictly "

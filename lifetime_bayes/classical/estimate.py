@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -18,11 +18,12 @@ from ..answers.replicates import replicate
 from ..data import informative
 from ..data.nonparametric import require_right_censored
 from ..distributions.properties import Distribution
+from ..model.facts import describe_model
 from ..model.target import Target
 from ..numerics.backend import quietly
 from ..support.errors import FitWarning
 from ..support.summary import Summary
-from . import goodness
+from . import goodness, spikes
 from .estimands import Estimand, of_life, parameters
 from .intervals import Profile, standard_error
 from .objectives import EFFICIENT, METHODS, objectives
@@ -47,12 +48,18 @@ class Estimate(Answers):
         self.unbounded = self.at_boundary and method in EFFICIENT and self._has_spike()
 
     def _present(self, array: Any) -> Any:
-        if note := self.note or array.attrs.get("note"):
+        if note := self.note * self.at_boundary or array.attrs.get("note"):
             warnings.warn(f"{self.family.name}: {note}", FitWarning, stacklevel=3)
         return array.values[0, 0]
 
+    @property
+    def _closed_in(self) -> list[str]:
+        return spikes.at_first_failure(self._target, self._position) * self.family.delayed
+
     def _has_spike(self) -> bool:
         data = self.data.merged()
+        if self._closed_in:
+            return self.method == "ml" and spikes.unbounded_at_threshold(self._target)
         log_density = self._target.pointwise(self._position, data)[data.exact]
         return bool((log_density + np.log(data.lower[data.exact]) > _SPIKE).any())
 
@@ -91,9 +98,25 @@ class Estimate(Answers):
 
     @property
     def note(self) -> str:
-        """Why the estimates are not a proper optimum, if they are not."""
+        """Why the estimates are not a proper optimum, or which spikes were left out."""
         if not self.at_boundary:
-            return ""
+            return (
+                spikes.left_out(self._target)
+                if self.method == "ml" and self.family.composite
+                else ""
+            )
+        if closed := self._closed_in:
+            how = "is unbounded" if self.unbounded else "rises all the way"
+            return (
+                f"There is no regular maximum: the likelihood {how} as {closed[0]} nears the first "
+                "failure. The values are one point on the way, and have no standard errors. Use "
+                "method='mps' or lb.fit, or fix the threshold."
+            )
+        if self._optimum.spike:
+            return (
+                "There is no regular maximum, only spikes in which one part closes in on a few "
+                "failures. The values are not estimates. Use a simpler family or lb.fit."
+            )
         courses = []
         for name, sign in self._optimum.runaway.items():
             domain = self._target.domains[name]
@@ -167,6 +190,7 @@ class Estimate(Answers):
         seed: int | np.random.Generator | None = None,
         mean: bool = False,
         side: str = "both",
+        without: str | Sequence[str] = (),
     ) -> pd.DataFrame:
         """Return confidence intervals for the parameters, or for survival, quantiles and mean life.
 
@@ -188,6 +212,8 @@ class Estimate(Answers):
         side : {"both", "lower", "upper"}
             A one-sided bound has all of `prob` beyond it. The other end is then the limit of the
             quantity, such as ``inf`` for a life or 1 for survival.
+        without : str or list of str, optional
+            Competing modes that are designed out, for survival, quantiles and the mean.
 
         Returns
         -------
@@ -205,6 +231,8 @@ class Estimate(Answers):
             raise ValueError(f"Estimates by {METHODS[self.method]} have bootstrap intervals only.")
         asked = survival is not None or quantile is not None or mean
         target, levels = self._target, tail_levels(prob, side)
+        if without:
+            target = self.without(*[without] if isinstance(without, str) else without)._target
         chosen = of_life(target, survival, quantile, mean, at) if asked else parameters(target)
         inner, rows = (levels > 0) & (levels < 1), {}
         with quietly():
@@ -281,10 +309,12 @@ class Estimate(Answers):
             caption += f", with {100 * prob:g}% intervals"
         table["note"] = ["fixed" * (name in self._target.fixed) for name in table.index]
         aic = self._criteria()["aic"]
-        facts = {"Data": [str(self.data), *self.data.notes], **self._target.facts()}
+        facts = {"Data": [str(self.data), *self.data.notes], **describe_model(self._target)}
         facts["Fit"] = [f"log-likelihood {self.loglik:.3f}, AIC {aic:.2f}"]
-        if self.note:
+        if self.at_boundary:
             facts["Warning"], caption = [self.note], "One point on the ridge"
+        elif self.note:
+            facts["Fit"].append(self.note)
         return Summary(f"{self.family.name} by {METHODS[self.method]}", facts, caption, table)
 
     def __repr__(self) -> str:

@@ -43,10 +43,17 @@ def objectives(target: Target, method: str) -> list[Objective]:
     if not isinstance(method, str) or method not in METHODS:
         hint = " Give fixed values as fixed=." * isinstance(method, dict)
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.{hint}")
-    if method == "ml":
-        return [target.log_likelihood]
+    found = [target.log_likelihood] if method == "ml" else _distances(target, method)
+    if not target.restrictions:
+        return found
+    return [lambda x, f=f: np.where(target.allows(target.point(x)), f(x), -np.inf) for f in found]  # type: ignore[misc]
+
+
+def _distances(target: Target, method: str) -> list[Objective]:
     title = f"method={method!r} ({METHODS[method]})"
     target.refuse_covariates(title)
+    if target.family.modes and target.data.modes:
+        raise DataError(f"{title} cannot use modes of failure. Maximum likelihood and lb.fit can.")
     require_right_censored(target.data, title)
     if not target.data.n_failures:
         raise DataError(f"{title} needs at least one failure. A Bayesian fit does not.")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..model.target import Target
 from ..numerics.backend import quietly
 from ..numerics.optimize import Climb, Objective, derivatives, maximise
 from ..samplers import smc
+from . import spikes
 
 _LARGEST = 690.0
 """Free coordinates are held within this, so that every estimate is a number that a double holds."""
@@ -42,12 +43,15 @@ class Optimum:
         The inverse curvature on the free coordinates; None if there is no proper maximum.
     runaway : dict
         Then, the coordinates that are not held in place: the sign of their drift, or 0.
+    spike : bool
+        Whether it is a maximum, but only of a narrow peak on a few failures.
     """
 
     position: np.ndarray
     value: float
     covariance: np.ndarray | None
     runaway: dict[str, int]
+    spike: bool = False
 
 
 def _confined(target: Target, objective: Objective) -> Objective:
@@ -73,7 +77,7 @@ def _confined(target: Target, objective: Objective) -> Objective:
 def _starts(target: Target, objective: Objective) -> np.ndarray:
     """Return starting points: for a simple family the best of many, else several posteriors."""
     rng, size = np.random.default_rng(0), len(target.names)
-    if target.family_size <= 2:
+    if target.plain:
         draws = target.draw_reference(rng, (1, 300))
         draws[target.family_size :] = 0.0
         order = np.argsort(-np.nan_to_num(objective(draws)[0], nan=-np.inf))
@@ -90,6 +94,8 @@ def _starts(target: Target, objective: Objective) -> np.ndarray:
             draws.argmax(1),
             target.log_likelihood(population).argmax(1) + 200 * np.arange(3),
         ]
+        if target.family.composite:  # the extremes tend to lie on spikes
+            chosen.append(rng.choice(draws.shape[1], 12))
         found.append(draws[:, np.unique(np.concatenate(chosen))])
     return np.hstack(found) if found else target.draw_reference(rng, (8,))
 
@@ -188,6 +194,46 @@ def _judge(target: Target, objective: Objective, climb: Climb) -> Optimum:
     return Optimum(position, value, None, runaway)
 
 
+def _best_regular(target: Target, objective: Objective, starts: np.ndarray) -> Climb:
+    """Return the best climb that ends on no spike, if there is one; a maximum goes first."""
+    climb = maximise(objective, starts, 12, 1e-3)
+    for iterations, count in ((25, 16), (80, 6)):
+        smooth = [not _on_spike(target, x) for x in climb.points.T]
+        if any(smooth):
+            climb = Climb(climb.points[:, smooth], climb.values[smooth], climb.axes[smooth])
+        climb = _best(objective, climb, count)
+        climb = maximise(objective, climb.points, iterations, axes=climb.axes)
+    each = [
+        Climb(climb.points[:, [i]], climb.values[[i]], climb.axes[[i]])
+        for i in np.argsort(-climb.values)
+    ]
+    smoothest = [x for x in each if not _on_spike(target, x.points[:, 0])] or each
+    regular = (x for x in smoothest if _judge(target, objective, x).covariance is not None)
+    return next(regular, smoothest[0])
+
+
+def _on_spike(target: Target, position: np.ndarray) -> bool:
+    return bool(spikes.at_first_failure(target, position)) or spikes.on_a_few_points(
+        target, position
+    )
+
+
+def _best_of_all(
+    target: Target, objective: Objective, plain: Objective, starts: np.ndarray
+) -> Climb:
+    """Return the highest climb; from several `starts`, also look beyond it."""
+    climb = maximise(objective, starts, 6)
+    for iterations, count in _ROUNDS:
+        climb = _best(objective, climb, count)
+        climb = maximise(objective, climb.points, iterations, axes=climb.axes)
+    regular = _judge(target, plain, climb).covariance is not None
+    if regular and starts.shape[1] > 1 and not target.plain:
+        further = _beyond(objective, climb, target.family_size)
+        if further is not climb.points:
+            climb = maximise(objective, further, _ROUNDS[-1][0])
+    return climb
+
+
 def search(target: Target, stages: Sequence[Objective], start: np.ndarray | None = None) -> Optimum:
     """Maximise the last of `stages`, which the others lead up to.
 
@@ -195,16 +241,13 @@ def search(target: Target, stages: Sequence[Objective], start: np.ndarray | None
     """
     with quietly():
         objective = _confined(target, stages[0])
+        if start is not None and not np.isfinite(objective(start[:, None, None])).all():
+            start = None
         starts = _starts(target, objective) if start is None else start[:, None]
-        climb = maximise(objective, starts, 6)
-        for iterations, count in _ROUNDS:
-            climb = _best(objective, climb, count)
-            climb = maximise(objective, climb.points, iterations, axes=climb.axes)
-        regular = _judge(target, stages[0], climb).covariance is not None
-        if regular and start is None and target.family_size > 2:
-            further = _beyond(objective, climb, target.family_size)
-            if further is not climb.points:
-                climb = maximise(objective, further, _ROUNDS[-1][0])
+        if irregular := spikes.is_irregular(target):
+            climb = _best_regular(target, objective, starts)
+        else:
+            climb = _best_of_all(target, objective, stages[0], starts)
         for stage in stages[1:]:
             climb = maximise(_confined(target, stage), climb.points, 60, axes=climb.axes)
         if not np.isfinite(climb.values[0]):
@@ -212,4 +255,9 @@ def search(target: Target, stages: Sequence[Objective], start: np.ndarray | None
                 f"The data are impossible, to double precision, for every {target.family.name} "
                 "distribution tried. Check any fixed values against the unit of time."
             )
-        return _judge(target, stages[-1], climb)
+        optimum = _judge(target, stages[-1], climb)
+        if irregular and (closed := spikes.at_first_failure(target, optimum.position)):
+            return replace(optimum, covariance=None, runaway=dict.fromkeys(closed, 1))
+        if irregular and optimum.covariance is not None and _on_spike(target, optimum.position):
+            return replace(optimum, covariance=None, spike=True)
+        return optimum

@@ -16,6 +16,7 @@ import pandas as pd
 
 from .. import _api as lb
 from ..answers.quantities import evaluate
+from ..distributions.registry import split_names
 from ..model.target import make_target
 from ..numerics.streams import as_seed
 from ..samplers.sampling import settle
@@ -32,9 +33,10 @@ def _sampling(options: Namespace) -> dict[str, Any]:
     return {**chosen, "seed": as_seed(options.seed)}
 
 
-def _baseline(options: Namespace, data: lb.LifetimeData) -> dict[str, Any]:
+def _further(options: Namespace, data: lb.LifetimeData) -> dict[str, Any]:
     given = values.parse_conditions(options.baseline, data, "--baseline")
-    return {"baseline": given} if given else {}
+    more = {"baseline": given, "ancillary": values.parse_ancillary(options.ancillary)}
+    return {key: value for key, value in more.items() if value}
 
 
 def _describe(data: lb.LifetimeData) -> None:
@@ -68,7 +70,7 @@ def fit(options: Namespace) -> bool:
     report = destinations.check(options.report, "--report", (".html", ".htm"), options.data)
     family, sampling = lb.family(options.family), _sampling(options)
     model = {key: getattr(options, key) for key in ("formula", "effect", "group")}
-    regression = options.formula is not None or options.group is not None
+    regression = options.formula is not None or options.group is not None or bool(options.ancillary)
     priors = values.parse_priors(options.prior, family, regression)
     losses = values.parse_losses(options.loss)
     if not 0 < options.prob < 1:
@@ -76,7 +78,7 @@ def fit(options: Namespace) -> bool:
     if options.group is not None and options.sampler != "nuts":
         raise ValueError("--group needs --sampler nuts.")
     data = load_data(options)
-    model |= _baseline(options, data)
+    model |= _further(options, data)
     # All is checked first, so that a mistake is the only line printed.
     target, at = (
         make_target(data, family, priors, **model),
@@ -121,11 +123,11 @@ def fit(options: Namespace) -> bool:
 def compare(options: Namespace) -> bool:
     """Rank several families."""
     saved = destinations.check(options.output, "--output", (".csv", ".json"), options.data)
-    names = [name for text in options.family or () for name in text.split(",")]
+    names = [name for text in options.family or () for name in split_names(text)]
     chosen = [lb.family(name) for name in names] or None
     model = {"formula": options.formula, "effect": options.effect}
     sampling, data = _sampling(options), load_data(options)
-    model |= _baseline(options, data)
+    model |= _further(options, data)
     make_target(data, chosen[0] if chosen else lb.Weibull, None, **model)
     _describe(data)
     say(f"Comparing families by {options.sampler}, with seed {sampling['seed']}")

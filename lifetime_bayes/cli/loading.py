@@ -13,13 +13,14 @@ from ..model.formulas.syntax import parse
 from ..reading.cells import MAX_ROWS
 from ..reading.reader import read_data
 from .parser import READING, SCHEMES
-from .values import parse_removals
+from .values import parse_ancillary, parse_removals
 
 
 def _needed(options: Namespace) -> list[str]:
     """Return the columns that the formula and the groups use."""
     group = getattr(options, "group", None)
-    columns = [] if options.formula is None else parse(options.formula).columns
+    formulas = [options.formula, *parse_ancillary(options.ancillary).values()]
+    columns = [name for text in formulas if text is not None for name in parse(text).columns]
     return sorted({*columns, *([] if group is None else [group])})
 
 

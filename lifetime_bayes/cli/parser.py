@@ -91,6 +91,13 @@ def _add_regression(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("regression")
     group.add_argument("--formula", help="covariates, such as 'arrhenius(celsius) + supplier'")
     group.add_argument(
+        "--ancillary",
+        action="append",
+        default=[],
+        metavar="NAME=FORMULA",
+        help="covariates for another parameter, such as 'k=log(volts)'; repeatable",
+    )
+    group.add_argument(
         "--effect",
         choices=["aft", "ph"],
         default="aft",
@@ -189,7 +196,11 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     fit = add("fit", "fit one family, and print its estimates and diagnostics")
-    fit.add_argument("--family", required=True, help="such as moipl or weibull")
+    fit.add_argument(
+        "--family",
+        required=True,
+        help="such as moipl, weibull or 'mixture(early=weibull,late=weibull)'",
+    )
     _add_data(fit)
     _add_regression(fit).add_argument(
         "--group", metavar="COLUMN", help="covariate whose levels get random intercepts"
@@ -200,7 +211,7 @@ def build_parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="their conditions; repeatable",
+        help="their conditions, such as volts=20, or volts=0:20,100:26 for steps; repeatable",
     )
     _add_sampling(fit, "nuts")
     _add_output(fit, "the whole fit (.nc), the estimates (.csv) or the JSON (.json)").add_argument(

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..answers import losses
 from ..data import DataError, LifetimeData
+from ..data.episodes import Steps, changing, unfold
 from ..data.schemes import Scheme
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
@@ -118,15 +119,31 @@ def parse_censoring(text: str) -> Callable[[int], Scheme | Distribution]:
     return checked
 
 
+def parse_ancillary(texts: Sequence[str]) -> dict[str, str]:
+    """Read the ``--ancillary`` options."""
+    pairs = [text.partition("=") for text in texts]
+    if not all(name and formula for name, _, formula in pairs):
+        raise ValueError(f"--ancillary takes NAME=FORMULA, such as 'k=log(volts)', not {texts}.")
+    return {name.strip(): formula for name, _, formula in pairs}
+
+
 def parse_conditions(
     texts: Sequence[str], data: LifetimeData, flag: str = "--at"
 ) -> dict[str, Any] | None:
     """Read options such as ``--at``, as numbers where the data's column holds numbers."""
-    table, conditions = data.covariates, {}
+    table, conditions = data.covariates, dict[str, Any]()
     for name, equals, value in (text.partition("=") for text in texts):
-        numeric = table is not None and name in table and table[name].dtype.kind in "fiub"
+        column = None if table is None else table.get(name)
+        if moving := changing(table, [name]):
+            column = unfold(table, moving)[0][name]  # type: ignore[arg-type]
+        numeric = column is not None and column.dtype.kind in "fiub"
+        read = float if numeric or not equals else str
         try:
-            conditions[name] = float(value) if numeric or not equals else value
+            if ":" in value and (numeric or moving):
+                pairs = (step.partition(":") for step in value.split(","))
+                conditions[name] = Steps({float(age): read(x) for age, _, x in pairs})
+            else:
+                conditions[name] = read(value)
         except ValueError:
             raise ValueError(
                 f"{flag} takes NAME=VALUE, such as celsius=130, not {name!r}."

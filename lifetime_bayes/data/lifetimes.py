@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, schemes
+from . import checks, episodes, schemes
 from .checks import DataError, Floats, Integers, Mask
 from .table import Table, read_only
 
@@ -101,6 +101,31 @@ class LifetimeData:
         """
         others = {"count": count, "covariates": covariates, "cutoff": cutoff, "mode": mode}
         return _build(Table.from_bounds(lower, upper, entry, **others), unit, name, None)
+
+    @classmethod
+    def episodes(
+        cls,
+        frame: Any,
+        id: str = "id",
+        start: str = "start",
+        stop: str = "stop",
+        event: str = "event",
+        *,
+        mode: str | None = None,
+        count: str | None = None,
+        unit: Label = None,
+        name: Label = None,
+    ) -> LifetimeData:
+        """Build data from a table with a row for each stretch of a unit's life.
+
+        The arguments name its columns; `mode` and `count` are taken from a unit's last row. The
+        other columns are covariates. The result has a row for each unit, and holds a covariate
+        that changes as `Steps`. A unit whose first `start` is above 0 entered late, and is taken
+        to have had its first conditions from new.
+        """
+        roles = {"id": id, "start": start, "stop": stop, "event": event}
+        rows = episodes.from_frame(frame, **roles, mode=mode, count=count)
+        return cls(**rows, unit=unit, name=name)
 
     @classmethod
     def type_i(

@@ -142,6 +142,24 @@ def kaplan_meier(
     return _noted(pd.DataFrame(columns, pd.Index(steps.time, name="time")), warn_of_breaks(data))
 
 
+def aalen_johansen(data: LifetimeData) -> tuple[Floats, dict[str, Floats]]:
+    """Return the failure times, and the share of units that has failed by each mode at those.
+
+    The known modes stand for the unknown ones too, as suits labels that were lost at random.
+    """
+    data = data.merged()
+    steps, modes = ProductLimit.of(data), data.modes
+    each = steps.levels[:-1] / steps.at_risk * data.n_failures / max(sum(modes.values()), 1)
+    shares = {}
+    for mode in modes:
+        own = data.mode == mode
+        failures = np.bincount(
+            np.searchsorted(steps.time, data.lower[own]), data.count[own], len(each)
+        )
+        shares[mode] = np.cumsum(each * failures)
+    return steps.time, shares
+
+
 def _noted(table: pd.DataFrame, note: str) -> pd.DataFrame:
     from ..support.tables import Table
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .checks import Floats, refuse_unit_by_unit
+from .episodes import continued
 from .lifetimes import LifetimeData
 from .recording import Recorder
 from .schemes import Complete
@@ -30,7 +33,9 @@ class Replicator:
     def __init__(self, data: LifetimeData) -> None:
         refuse_unit_by_unit(data.n, "Simulating the test again")
         self.data = data
-        self._everyone = data._table.take(np.repeat(np.arange(len(data)), data.count))
+        planned = continued(data._table.covariates, np.where(data.right, data.lower, data.upper))
+        table = replace(data._table, covariates=planned)
+        self._everyone = table.take(np.repeat(np.arange(len(data)), data.count))
         self._watched = self._everyone.informative | ~self._everyone.informative.any()
         self.units = self._everyone.take(self._watched)
         self._right = self.units.upper == np.inf

@@ -1,3 +1,5 @@
 """Families, generators and frozen distributions, as users hold them."""
 
-from . import catalogue as catalogue  # which fills the registry
+# These fill the registry.
+from . import catalogue as catalogue
+from . import combinations as combinations

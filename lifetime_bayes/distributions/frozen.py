@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..chains import functions
 from ..chains.chain import Chain
+from ..chains.junctions import Mixture
 from ..chains.likelihood import Likelihood
 from ..chains.parameters import Point
 from ..numerics.backend import NUMPY, Array, quietly
@@ -43,8 +44,11 @@ class Functions:
                     f"but is {outside[0]:g}."
                 )
         point = Point(NUMPY, family.domains, arrays)
-        if any(domain.usual for domain in family.domains.values()):
-            with quietly():
+        with quietly():
+            for step in family.steps:
+                if isinstance(step, Mixture) and not np.isfinite(step.log_shares(point)[-1]).all():
+                    raise ValueError(f"{family.name}'s shares must add up to less than 1.")
+            if any(domain.usual for domain in family.domains.values()):
                 if np.isnan(family.curve(point, np.float64(0.0)).value).any():
                     raise ValueError(f"These values give no distribution. {family.__doc__}")
         return cls(family, point)
@@ -91,7 +95,7 @@ class Functions:
         t, at = np.asarray(t, dtype=float), partial(self._at_log_time, function)
         with quietly():
             value = functions.at_time(function, self.family, self._point, t)
-            if function in ("logpdf", "loghazard") and (t == 0).any():
+            if function in ("logpdf", "loghazard") and (t == 0).any() and not self.family.delayed:
                 # Farther out, dividing by the time would cost digits.
                 limit = self._limit(at, [-level for level in _FAR_ODDS[1:]], 1e-8)
                 value = np.where(t == 0, limit, value)
@@ -216,4 +220,4 @@ class Functions:
 
     def loglik(self, data: Any) -> Array:
         """Log-likelihood of censored data, or of an array of failure times."""
-        return Likelihood(data)(self.family, self._point, self.shape)[()]
+        return Likelihood(data, None, self.family.modes)(self.family, self._point, self.shape)[()]

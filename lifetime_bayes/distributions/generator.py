@@ -44,6 +44,11 @@ class Generator:
         family = as_family(family)
         if unknown := [name for name in bindings if name not in self.domains]:
             raise UnknownParameterError(f"{self!r} has no parameter {', '.join(unknown)}.")
+        if self._before and family.delayed:
+            raise ValueError(
+                f"{self.name} would change the time in which {family.name} has its threshold. "
+                "Apply Threshold last."
+            )
         label = f"{self.name}{describe_constants(bindings)}({family.name})"
         built_in = GENERATORS.get(self.name) is self
         recipe = family.derived(self.name, bindings) if built_in else None

@@ -27,6 +27,7 @@ __all__ = [
     "Power",
     "ProportionalHazards",
     "Scale",
+    "Threshold",
     "ToppLeone",
     "Transmuted",
     "WeibullG",
@@ -161,6 +162,16 @@ Scale = Generator(
     {"scale": POSITIVE},
     "F(t) = G(t / scale), for a family that has no scale of its own",
     before=[shift("time", {"scale": -1})],
+)
+
+_DELAY = formula(
+    "time", "time", kernels.delay, kernels.delay_inverse, "threshold", logarithmic=True
+)
+Threshold = Generator(
+    "Threshold",
+    {"threshold": POSITIVE},
+    "F(t) = G(t - threshold): no unit fails before that age",
+    before=[replace(_DELAY, role="threshold")],
 )
 
 

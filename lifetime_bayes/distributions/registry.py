@@ -6,6 +6,7 @@ import difflib
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 from ..chains.parameters import Parameter
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _FAMILIES: dict[str, Family] = {}
 GENERATORS: dict[str, Callable[..., Family]] = {}
 """The built-in generators, which a recipe may name."""
+COMBINATIONS: dict[str, Callable[..., Family]] = {}
 
 
 def _key(name: str) -> str:
@@ -54,13 +56,33 @@ def register(
     return entry
 
 
+def split_names(text: str) -> list[str]:
+    """Split a list of families at the commas that are not inside brackets."""
+    depths = accumulate((letter == "(") - (letter == ")") for letter in text)
+    cuts = [i for i, depth in enumerate(depths) if text[i] == "," and not depth]
+    return [text[a + 1 : b].strip() for a, b in pairwise([-1, *cuts, len(text)])]
+
+
+def _composed(text: str) -> Family | None:
+    if not (match := re.fullmatch(r"(\w+)\s*\((.+)\)", text)) or text.count("(") > 50:
+        return None
+    if combine := COMBINATIONS.get(_key(match[1])):
+        parts = [part.partition("=") for part in split_names(match[2])]
+        if not all(equals for _, equals, _ in parts) or len({x[0] for x in parts}) < len(parts):
+            raise ValueError(f"Name each part once, as in {match[1]}(early=weibull, late=weibull).")
+        return combine(**{label.strip(): inner for label, _, inner in parts})
+    generator = next((x for key, x in GENERATORS.items() if _key(key) == _key(match[1])), None)
+    return generator(match[2]) if generator else None
+
+
 def family(name: str) -> Family:
     """Look a family up in the catalogue.
 
     Parameters
     ----------
     name : str
-        Its name or an alias. Case, ``_``, ``-`` and spaces are ignored.
+        Its name or an alias. Case, ``_``, ``-`` and spaces are ignored. It may also be composed,
+        as in ``"Threshold(gamma)"`` or ``"competing(wear=weibull, crack=lognormal)"``.
 
     Returns
     -------
@@ -68,6 +90,8 @@ def family(name: str) -> Family:
     """
     if (key := _key(name)) in _FAMILIES:
         return _FAMILIES[key]
+    if (composed := _composed(name.strip())) is not None:
+        return composed
     close = dict.fromkeys(_FAMILIES[k].name for k in difflib.get_close_matches(key, _FAMILIES))
     hint = f"Did you mean {' or '.join(close)}? " if close else ""
     raise ValueError(
@@ -93,6 +117,9 @@ def from_recipe(recipe: Mapping[str, Any]) -> Family:
     """Make a family again from its `Family.recipe`."""
     if "catalogue" in recipe:
         return family(recipe["catalogue"])
+    if "combine" in recipe:
+        parts = {label: from_recipe(part) for label, part in recipe["parts"].items()}
+        return COMBINATIONS[recipe["combine"]](**parts)
     inner, operation = from_recipe(recipe["to"]), recipe["apply"]
     if operation == "bind":
         return inner.bind(**recipe["with"])

@@ -74,6 +74,7 @@ def fit(
     cross_check: bool = True,
     seed: int | np.random.Generator | None = None,
     progressbar: bool | None = None,
+    ancillary: Mapping[str, str] | None = None,
 ) -> Fit:
     """Sample the posterior of a lifetime family, and check the draws.
 
@@ -122,6 +123,9 @@ def fit(
         other data or models are independent of this one, even with the same seed.
     progressbar : bool, optional
         Whether to show progress on standard error; by default only in a terminal or a notebook.
+    ancillary : dict, optional
+        By parameter, a formula whose terms add to its free coordinate: to the logarithm of a
+        positive one, as in ``{"k": "log(stress)"}``, or the log odds of a share.
 
     Returns
     -------
@@ -142,7 +146,7 @@ def fit(
     settings = settle(
         sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
     )
-    target = make_target(data, family, priors, formula, effect, group, baseline)
+    target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
     warn_of_doubts(target)
     result = Fit._run(target, settings, as_seed(seed))
     if not result.diagnostics.ok:

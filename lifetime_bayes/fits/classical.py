@@ -35,7 +35,8 @@ class ClassicalFit(Estimate):
     runaway : tuple of str
         The parameters that the data do not hold in place.
     note : str
-        Says so in words; empty for a proper optimum.
+        Says so in words. For a proper optimum it is empty, unless spikes were left out, as with
+        a mixture or a threshold.
     """
 
     def report(self, path: PathLike, prob: float = 0.95, *, at: Any = None) -> None:
@@ -55,6 +56,7 @@ def fit_classical(
     formula: str | None = None,
     effect: str = "aft",
     baseline: Mapping[str, Any] | None = None,
+    ancillary: Mapping[str, str] | None = None,
 ) -> ClassicalFit:
     """Estimate a family's parameters without priors, by a global search.
 
@@ -65,10 +67,10 @@ def fit_classical(
     method : {"ml", "ols", "wls", "cvm", "kolmogorov", "ad", "mps"}
         Maximum likelihood; ordinary or weighted least squares; the least Cramer-von Mises,
         Kolmogorov or Anderson-Darling distance; or the maximum product of spacings. All take
-        right-censored data. Only ``"ml"`` takes intervals, truncation and a formula.
+        right-censored data. Only ``"ml"`` takes intervals, truncation, modes and a formula.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
-    formula, effect, baseline : optional
+    formula, effect, baseline, ancillary : optional
         As in `fit`.
 
     Returns
@@ -91,7 +93,9 @@ def fit_classical(
         isinstance(fixed, Mapping) and all(isinstance(x, Real) for x in fixed.values())
     ):
         raise TypeError(f"fixed takes numbers by parameter name, such as {{'k': 2.5}}: {fixed!r}")
-    target = make_target(data, family, fixed, formula, effect, None, baseline).for_search()
+    target = make_target(
+        data, family, fixed, formula, effect, None, baseline, ancillary
+    ).for_search()
     warn_of_doubts(target)
     target.require_unknowns()
     result = ClassicalFit(target, method)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..answers.losses import Losses, as_losses
+from ..checks.predictions import LeaveOneOut
+from ..classical.goodness import criteria
 from ..classical.objectives import METHODS
-from ..data import DataError, as_data
+from ..data import DataError, as_data, informative
 from ..distributions.family import Family
 from ..distributions.registry import as_family
 from ..model.priors.resolving import Priors
@@ -85,7 +88,31 @@ def _reasons(rest: pd.DataFrame) -> str:
     return "".join(f" {reason}: {', '.join(names)}." for reason, names in groups.items())
 
 
-def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, str]:
+def _with_fixed_shares(row: dict[str, Any], fit: Fit) -> LeaveOneOut:
+    """Let a family without modes predict them too: in fixed shares, with a flat prior on those.
+
+    Only then does it speak of the same record as a family of competing modes.
+    """
+    from scipy.special import gammaln
+
+    data = informative(fit.data)
+    counts = np.array(list(data.modes.values()))
+    total, kinds = counts.sum(), len(counts)
+    own = np.array([data.modes.get(mode, np.nan) for mode in data.mode])  # type: ignore[union-attr]
+    held_out, fitted = np.nan_to_num(
+        np.log([own / (total - 1 + kinds), (own + 1) / (total + kinds)])
+    )
+    loo = replace(
+        fit._loo, elpd=fit._loo.elpd + held_out, penalty=fit._loo.penalty + fitted - held_out
+    )
+    row["parameters"] += kinds - 1
+    row["log_evidence"] += gammaln(kinds) + gammaln(counts + 1).sum() - gammaln(total + kinds)
+    loglik = row.get("loglik", np.nan) + counts @ np.log(counts / total)
+    row |= {**loo.totals(), **criteria(loglik, row["parameters"], data.n)}
+    return loo
+
+
+def _rank(table: pd.DataFrame, fits: Mapping[str, LeaveOneOut]) -> tuple[pd.DataFrame, str]:
     """Sort by predictive accuracy, with sound fits first, and say what the order shows."""
     table = table.sort_values(["ok", "elpd_loo"], ascending=False)
     sound = table.index[table.ok & table.elpd_loo.notna()]
@@ -94,7 +121,7 @@ def _rank(table: pd.DataFrame, fits: Mapping[str, Fit]) -> tuple[pd.DataFrame, s
     best = sound[0]
     for name in table.index[table.elpd_loo.notna()]:
         table.loc[name, "elpd_diff"] = table.elpd_loo[name] - table.elpd_loo[best]
-        table.loc[name, "dse"] = fits[name]._loo.error(fits[best]._loo)
+        table.loc[name, "dse"] = fits[name].error(fits[best])
     rest = table.loc[sound[1:]]
     close = list(rest.index[-rest.elpd_diff < np.maximum(_CLEAR_LEAD, 2 * rest.dse)])
     if close:
@@ -137,6 +164,7 @@ def compare(
     sampler: str = "smc",
     seed: int | np.random.Generator | None = None,
     progressbar: bool | None = None,
+    ancillary: Mapping[str, str] | None = None,
     **options: Any,
 ) -> Comparison:
     """Fit several families, by maximum likelihood and by Bayes, and rank them.
@@ -149,7 +177,7 @@ def compare(
         of the papers and five classical ones.
     priors : dict or "paper", optional
         By family, the priors that `fit` takes. A value fixed there is fixed for ML too.
-    formula, effect, baseline, sampler, seed, progressbar, **options
+    formula, effect, baseline, sampler, seed, progressbar, ancillary, **options
         As in `fit`.
 
     Returns
@@ -177,12 +205,13 @@ def compare(
         raise ValueError("Give at least one family to compare.")
     by_family = _priors_by_family(priors, chosen)
     # Mistakes in the arguments stop the comparison here, before anything is fitted.
-    model = formula, effect, None, baseline
+    model = formula, effect, None, baseline, ancillary
     targets = {k: make_target(data, x, by_family[k], *model) for k, x in chosen.items()}
     warn_of_doubts(next(iter(targets.values())))
     settings = settle(sampler=sampler, progressbar=False, **options)
 
-    rows, fits, classical = {}, {}, {}
+    rows, fits, classical, loos = {}, {}, {}, {}
+    by_mode = len(data.modes) > 1 and any(x.modes for x in chosen.values())
     with progress("Families", progressbar) as report:
         for done, (name, target) in enumerate(targets.items(), 1):
             row: dict[str, Any] = {"parameters": len(target.names), "ok": False}
@@ -201,12 +230,16 @@ def compare(
                 row |= {"ess": checks.table[["ess_bulk", "ess_tail"]].min(axis=None)}
                 row |= {key: getattr(fit, key) for key in ("log_evidence", "log_evidence_error")}
                 notes += checks.problems
+                loos[name] = fit._loo
+                if by_mode and not target.family.modes:
+                    loos[name] = _with_fixed_shares(row, fit)
+                    notes.append("scored with the modes in fixed shares")
             except (ValueError, ArithmeticError, SamplingError) as error:
                 notes.append(f"the Bayesian fit failed: {error}")
             rows[name] = {**row, "note": "; ".join(notes)}
             report(done / len(targets))
     frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="family"), _COLUMNS)
-    ranked, verdict = _rank(frame, fits)
+    ranked, verdict = _rank(frame, loos)
     result = Comparison(ranked)
     result.fits, result.classical_fits, result.verdict = fits, classical, verdict
     return result
@@ -246,7 +279,10 @@ def compare_estimators(
         try:
             with warnings.catch_warnings(action="ignore", category=FitWarning):
                 result = fit_classical(fit.data, fit.family, method, fixed=fit._target.fixed)
-            rows[method] = {**result.params, "note": result.note.partition(". ")[0]}
+            rows[method] = {
+                **result.params,
+                "note": result.note.partition(". ")[0] * result.at_boundary,
+            }
         except DataError as error:
             rows[method] = {"note": str(error)}
     for loss in chosen:

@@ -1,24 +1,30 @@
-"""How covariates and groups enter a family: as one shift, of log time or of the log hazard."""
+"""How covariates and groups enter a family: as shifts of log time, the log hazard or a parameter."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..chains.junctions import Stepped
 from ..chains.parameters import POSITIVE, REAL, Parameter, Point
-from ..chains.steps import shift
-from ..data import DataError, LifetimeData, informative
+from ..chains.steps import Step, shift
+from ..data import DataError, LifetimeData
+from ..data.episodes import changing
+from ..distributions.combinations import prefix
 from ..distributions.family import Family
 from ..numerics.backend import Array, quietly
+from .linear import Linear
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PREDICTOR, GROUP_SD, NEW_GROUP = "linear_predictor", "group_sd", "new_group_effect"
 EFFECTS = {"aft": "accelerated failure time", "ph": "proportional hazards"}
+_START = "step_start"
 _MOST_GROUPS = 5_000
 
 
@@ -40,32 +46,52 @@ def as_conditions(at: Any) -> tuple[pd.DataFrame, bool]:
     return pd.DataFrame(columns, index=range(min(sizes, default=1))), not sizes
 
 
-class Design:
-    """The terms of a regression, centred at a baseline and scaled by their spreads.
+def _shifted(steps: tuple[Step, ...], effect: str, predictor: str) -> tuple[Step, ...]:
+    """Let a predictor act on some steps; a threshold is the same under all conditions."""
+    if effect == "ph":
+        return *steps, shift("hazard", predictor)
+    delay = steps[0].role == "threshold"
+    return *steps[:delay], shift("time", {predictor: -1}), *steps[delay:]
 
-    Means, levels and the like are learnt from the units that carry information. With `format_1`
-    they are learnt from the distinct rows, as they were for the fits saved in that format.
+
+def _with_steps(family: Family, steps: tuple[Step, ...], added: Iterable[str]) -> Family:
+    return Family(family.name, steps, (*family._domains, *((name, REAL) for name in added)))
+
+
+class Vector(NamedTuple):
+    """The coefficients of one formula, and the mode or the parameter that they act on."""
+
+    linear: Linear
+    names: tuple[str, ...]
+    mode: str | None = None
+    parameter: str | None = None
+
+    @staticmethod
+    def dimension(label: str) -> str:
+        """Return the dimension along which the vector with this label lies."""
+        return label.removesuffix("coef") + "term"
+
+
+class Design:
+    """The formulas of a regression, and any groups.
 
     Attributes
     ----------
-    terms : tuple of str
-    centre : ndarray
-        The terms where the family applies unchanged: at `baseline`, or else at their means.
-    spread : ndarray
-        The standard deviation of each term over the units.
-    conditions : ndarray
-        The distinct rows of the scaled terms.
-    remoteness : float
-        How far the baseline lies from the means, in ranges of the terms.
-    related : list
-        For each term, the indices of the earlier ones that use one of its covariates.
+    main : Linear
+        The terms that act on life, with coefficients of their own for each competing mode.
+    vectors : dict
+        By a label such as ``"coef"``, ``"wear_coef"`` or ``"k_coef"``, each `Vector`.
+    columns : list
+        The covariates that any formula uses.
+    stepped : bool
+        Whether one of those changes during a unit's life.
     coefficients, standard_effects : tuple of str
         The names under which a `Point` holds the coefficients, and the groups' effects in units
         of their standard deviation.
     domains : dict
         Of all these parameters. A coefficient's free coordinate is that of the scaled term.
     doubts : list of str
-        What the user should check in the formula.
+        What the user should check in the formulas.
     """
 
     def __init__(
@@ -76,59 +102,66 @@ class Design:
         group: str | None = None,
         baseline: Any = None,
         format_1: bool = False,
+        ancillary: Mapping[str, str] | None = None,
+        modes: Sequence[str] = (),
     ) -> None:
         if effect not in EFFECTS:
             raise ValueError(f"effect must be 'aft' or 'ph', not {effect!r}.")
         if (table := data.covariates) is None:
             raise DataError("A regression needs covariates: LifetimeData(..., covariates=table).")
         self.formula, self.effect, self.group, self.format_1 = formula, effect, group, format_1
-        self.covariates = list(table)
-        try:
-            self._learn(data.merged() if format_1 else informative(data))
-        except DataError:
-            self._learn(data)  # so that errors name the rows as given
-        self.doubts = []
-        for text, sure in (*self._terms.temperature_doubts(), *self._terms.text_doubts(table)):
-            if sure and not format_1:
-                raise DataError(text)
-            self.doubts.append(text)
-        self._place(baseline)
-        self.coefficients = tuple(f"coef[{term}]" for term in self.terms)
-        scales = zip(self.coefficients, self.spread, strict=True)
-        self.domains = {name: Parameter(-math.inf, scale=float(1 / sd)) for name, sd in scales}
+        self.covariates, self.ancillary = list(table), dict(ancillary or {})
+        self.main = Linear(data, formula or "1", format_1)
+        self._others = {name: Linear(data, text) for name, text in self.ancillary.items()}
+        linears = [self.main, *self._others.values()]
+        self.columns = [name for name in table if any(name in x.columns for x in linears)]
+        self.stepped = bool(changing(table, self.main.columns))
+        self._refuse_steps(table)
+        doubts = [doubt for linear in linears for doubt in linear.doubts]
+        if faults := [text for text, sure in doubts if sure and not format_1]:
+            raise DataError(faults[0])
+        self.doubts = list(dict.fromkeys(text for text, _ in doubts))
+        self._place(baseline, linears)
+        self.vectors: dict[str, Vector] = {}
+        self.domains: dict[str, Parameter] = {}
+        for mode in modes or [None]:  # type: ignore[list-item]
+            self._add(f"{prefix(mode) if mode else ''}coef", self.main, mode=mode)
+        for name, linear in self._others.items():
+            self._add(f"{name}_coef", linear, parameter=name)
+        self.coefficients = tuple(self.domains)
         self.levels = [] if group is None else self._groups(data.merged().covariates)
         self.domains |= {} if group is None else {GROUP_SD: POSITIVE}
         self.standard_effects = tuple(f"group_effect[{level}]" for level in self.levels)
         self.domains |= dict.fromkeys(self.standard_effects, REAL)
 
-    def _learn(self, data: LifetimeData) -> None:
-        from .formulas.terms import Terms
+    def _add(self, label: str, linear: Linear, **acts_on: str | None) -> None:
+        if names := tuple(f"{label}[{term}]" for term in linear.terms):
+            self.vectors[label] = Vector(linear, names, **acts_on)
+        for name, sd in zip(names, linear.spread, strict=True):
+            self.domains[name] = Parameter(-math.inf, scale=float(1 / sd))
 
-        table, count = data.covariates, data.count.astype(float)
-        weights = np.ones(len(data)) if self.format_1 else count
-        self._terms = Terms(self.formula or "1", table, weights, by_dtype=self.format_1)
-        self.terms, self.columns = self._terms.names, self._terms.columns
-        self.related = self._terms.related
-        values, count = self._terms.matrix(table)[count > 0], count[count > 0]
-        self.centre = np.average(values, axis=0, weights=count)
-        self.spread = np.sqrt(np.average((values - self.centre) ** 2, axis=0, weights=count))
-        self._refuse_collinear(values)
-        self.conditions = (np.unique(values, axis=0) - self.centre) / self.spread
+    def _refuse_steps(self, table: pd.DataFrame) -> None:
+        others = [name for linear in self._others.values() for name in linear.columns]
+        if moving := changing(table, [*others, self.group]):
+            raise DataError(
+                f"{moving[0]} changes during a unit's life, so it can be in formula=, but not in "
+                "ancillary= or group=."
+            )
 
-    def _place(self, baseline: Any) -> None:
-        """Move the centre from the means to the user's baseline, if there is one."""
-        self.baseline, self.remoteness = None, 0.0
+    def _place(self, baseline: Any, linears: list[Linear]) -> None:
+        """Move the centres from the means to the user's baseline, if there is one."""
+        self.baseline = None
         if baseline is None:
             return
-        if not isinstance(baseline, Mapping) or not self.terms or not as_conditions(baseline)[1]:
+        table, single = as_conditions(baseline) if isinstance(baseline, Mapping) else (None, False)
+        if not (single and self.columns) or changing(table):
             raise ValueError(
                 "baseline takes one value for each covariate in the formula: {'celsius': 130}, say."
             )
         self.refuse_strangers(baseline)
-        self.baseline, centre = dict(baseline), self._terms.matrix(as_conditions(baseline)[0])[0]
-        moved = (centre - self.centre) / self.spread
-        self.centre, self.conditions = centre, self.conditions - moved
-        self.remoteness = float(np.linalg.norm(moved / np.ptp(self.conditions, axis=0)))
+        self.baseline = dict(baseline)
+        for linear in linears:
+            linear.move_to(table)
 
     def _groups(self, table: Any) -> list[Any]:
         from ..data.covariates import levels_of, plain
@@ -148,32 +181,17 @@ class Design:
             known = ", ".join(map(str, self.covariates))
             raise DataError(f"The data have no covariate {strange[0]!r}, only {known}.")
 
-    def _refuse_collinear(self, values: np.ndarray) -> None:
-        for index, term in enumerate(self.terms):
-            if not self.spread[index] > 1e-12 * abs(self.centre[index]):
-                raise DataError(f"{term} is the same for every unit. Leave it out of the formula.")
-        left = np.abs(np.linalg.qr((values - self.centre) / self.spread, mode="r").diagonal())
-        for index, term in enumerate(self.terms):
-            if index >= len(left) or left[index] < 1e-7 * math.sqrt(len(values)):
-                raise DataError(
-                    f"{term} is collinear with the earlier terms ({', '.join(self.terms[:index])})"
-                    ", so their effects cannot be told apart. Leave one out of the formula."
-                )
-
-    def conditional(self, family: Family) -> Family:
-        """Return the family with one more parameter, the linear predictor."""
-        if self.effect == "aft":
-            steps = (shift("time", {PREDICTOR: -1}), *family.steps)
-        else:
-            steps = (*family.steps, shift("hazard", PREDICTOR))
-        return Family(family.name, steps, (*family._domains, (PREDICTOR, REAL)))
+    def stretches_time(self, family: Family) -> bool:
+        """Say whether constant conditions do no more than stretch every life alike."""
+        return self.effect == "aft" and not (self.ancillary or family.modes or family.delayed)
 
     def moves_the_model(self, family: Family, point: Point, free: Sequence[str]) -> bool:
         """Say whether another baseline is another model, or only other values of the `free` ones.
 
         It is the same model if they can mimic a small change of the predictor at all times.
         """
-        family, point = self.conditional(family), point.extended(PREDICTOR, REAL, np.float64(0.0))
+        family = _with_steps(family, _shifted(family.steps, self.effect, PREDICTOR), [PREDICTOR])
+        point = point.extended(PREDICTOR, REAL, np.float64(0.0))
         with quietly():
             log_t = family.log_quantile(point, np.linspace(-14.0, 6.0, 41))
             log_t = log_t[np.isfinite(log_t)]
@@ -189,19 +207,22 @@ class Design:
         return bool(np.linalg.norm(left) > 1e-6 * np.linalg.norm(wanted))
 
     def rows(self, table: pd.DataFrame) -> np.ndarray:
-        """Return the scaled terms and then any group's index (-1 if none is given), by column."""
+        """Return the ancillary terms, the main ones and any group's index, by column."""
+        self._refuse_steps(table)
+        scaled = [linear.rows(table) for linear in (*self._others.values(), self.main)]
+        return np.vstack(scaled if self.group is None else [*scaled, self._group_index(table)])
+
+    def _group_index(self, table: pd.DataFrame) -> np.ndarray:
+        """Return each row's place among the groups, or -1 if no group is given."""
         from ..data.covariates import level_codes
 
-        scaled = ((self._terms.matrix(table) - self.centre) / self.spread).T
-        if self.group is None:
-            return scaled
         if self.group not in table:
             if strange := [name for name in table if name not in self.covariates]:
                 raise DataError(
                     f"The data had no covariate {strange[0]!r}. Name the group as {self.group}, or "
                     "leave it out to predict for a new one."
                 )
-            return np.vstack([scaled, np.full(len(table), -1)])
+            return np.full(len(table), -1)
         index = level_codes(table[self.group], self.levels)
         if (index < 0).any():
             unknown = table[self.group].tolist()[index.argmin()]
@@ -209,19 +230,71 @@ class Design:
                 f"The data had no {self.group} {unknown!r}. Leave "
                 f"{self.group} out of the conditions to predict for a new one."
             )
-        return np.vstack([scaled, index])
+        return index
 
-    def apply(self, point: Point, rows: Array) -> Point:
-        """Add the linear predictor of `rows` to a point whose arrays end in an axis of length 1.
+    def act(self, family: Family, point: Point, rows: Array) -> tuple[Family, Point]:
+        """Return the family and its parameters under the conditions of some `rows`.
 
-        The point may hold `NEW_GROUP`, the standard effect of a group that the data do not have.
+        The point's arrays end in an axis of length 1. It may hold `NEW_GROUP`, the standard effect
+        of a group that the data do not have.
         """
-        predictor = 0.0
-        if self.coefficients:
-            predictor = point.vector(self.coefficients) @ rows[: len(self.terms)]
+        shared, moved = 0.0, {}
         if self.group is not None:
             effects = point.vector(self.standard_effects)[..., rows[-1].astype("int64")]
             if NEW_GROUP in point.domains:
                 effects = np.where(rows[-1] < 0, point.value(NEW_GROUP), effects)
-            predictor = predictor + point.value(GROUP_SD) * effects
-        return point.extended(PREDICTOR, REAL, predictor)
+            shared, rows = point.value(GROUP_SD) * effects, rows[:-1]
+        for vector in self.vectors.values():
+            if (name := vector.parameter) is not None:
+                own, rows = rows[: len(vector.names)], rows[len(vector.names) :]
+                moved[name] = point.free(name) + point.vector(vector.names) @ own
+        by_mode = {x.mode: x.names for x in self.vectors.values() if x.parameter is None}
+        size = len(self.main.terms)
+        stepped = self.stepped if point.m.symbolic else len(rows) > size
+        if stepped and family.delayed and (self.effect == "aft" or family.modes):
+            raise ValueError(
+                "A threshold is an age, which cumulative exposure does not keep. With covariates "
+                "that change, leave the threshold out, or use effect='ph' and a single mode."
+            )
+        added: dict[str, Array] = {}
+        vectors: dict[tuple[str, ...], Array] = {}
+
+        def under(steps: tuple[Step, ...], mode: str | None, name: str) -> tuple[Step, ...]:
+            coefficients = point.vector(by_mode[mode]) if size else None
+            if not stepped:
+                added[name] = coefficients @ rows + shared if size else shared
+                return _shifted(steps, self.effect, name)
+            blocks = rows.reshape((-1, 1 + size, rows.shape[-1]))
+            if point.m.symbolic:
+                effects, starts = (name,), (_START,)
+                vectors[effects] = (coefficients[:, None] * blocks[:, 1:]).sum(1) + shared
+                vectors[starts] = blocks[:, 0]
+            else:
+                effects, starts = (
+                    tuple(f"{x}_{i}" for i in range(len(blocks))) for x in (name, _START)
+                )
+                added.update(
+                    zip(effects, (coefficients @ x[1:] + shared for x in blocks), strict=True)
+                )
+                added.update(zip(starts, blocks[:, 0], strict=True))
+            on_hazard, bounded = self.effect == "ph", any(step.bounded for step in steps)
+            return (
+                Stepped(
+                    bounded=bounded,
+                    parts=(steps,),
+                    effects=effects,
+                    starts=starts,
+                    on_hazard=on_hazard,
+                ),
+            )
+
+        if family.modes:
+            *first, last = family.steps
+            each = enumerate(zip(last.parts, family.modes, strict=True))  # type: ignore[attr-defined]
+            parts = tuple(under(steps, mode, f"mode_{i}_{PREDICTOR}") for i, (steps, mode) in each)
+            steps = (*first, replace(last, parts=parts))  # type: ignore[call-arg]
+        else:
+            steps = under(family.steps, None, PREDICTOR)
+        point = point.updated(dict.fromkeys(added, REAL), added | moved)
+        point.vectors.update(vectors)
+        return _with_steps(family, steps, added), point

@@ -9,6 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..data import informative
+from .parts import thresholds
+from .priors.thresholds import ties
 from .target import Target
 
 
@@ -19,6 +21,20 @@ def _is_location_scale(target: Target) -> bool:
     return simple and sorted(step.role for step in steps) in (["stretch"], ["shift", "stretch"])
 
 
+def _tied_at_threshold(target: Target) -> str | None:
+    parts = thresholds(target.family, target.data)
+    for marginal in target.marginals:
+        part = parts.get(marginal.name)
+        if part and ties(part) > 1 and marginal.support[1] == marginal.ceiling:
+            return (
+                f"{ties(part)} units failed at the first time, {part.first_failure:g}, and the prior "
+                f"lets {marginal.name} come right up to it, so the posterior may not exist. Give "
+                f"{marginal.name} a Uniform prior that stops short of it, or leave that to the "
+                "default; or give rounded times as intervals."
+            )
+    return None
+
+
 def doubt(target: Target) -> str | None:
     """Return why the posterior may be improper, or None if it is known to be proper.
 
@@ -26,6 +42,8 @@ def doubt(target: Target) -> str | None:
     integrates to 1 over that scale. In a location-scale family of log time, a second distinct
     failure makes the same prior safe for the shape. Truncation voids both arguments.
     """
+    if target.family.delayed and (spike := _tied_at_threshold(target)):
+        return spike
     improper = [marginal for marginal in target.marginals if not marginal.prior.proper]
     if not improper:
         return None
@@ -34,7 +52,7 @@ def doubt(target: Target) -> str | None:
     if (
         all(marginal.on_free_coordinate for marginal in improper)
         and not (data.entry.any() or data._table.truncated)
-        and not target.design
+        and not (target.design or family.composite)
     ):
         only_scale = family.scalable and [m.name for m in improper] == list(family.units)
         if (only_scale and failures >= 1) or (_is_location_scale(target) and failures >= 2):

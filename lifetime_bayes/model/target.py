@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from graphlib import TopologicalSorter
-from itertools import islice
+from operator import and_
 from typing import Any, Self
 
 import numpy as np
@@ -21,13 +22,17 @@ from ..distributions.registry import as_family
 from ..numerics.backend import NUMPY, quietly
 from ..numerics.streams import stream
 from ..support.errors import FitWarning
-from .design import EFFECTS, NEW_GROUP, Design, as_conditions
+from .design import NEW_GROUP, Design, as_conditions
+from .parts import leaves, owner, thresholds, without_modes
 from .priors import kinds
+from .priors.carriers import Carrier
 from .priors.defaults import independent_prior
 from .priors.kinds import Prior
 from .priors.marginals import Marginal
 from .priors.resolving import Priors, join, resolve, with_independent_defaults
+from .restrictions import restrictions
 
+_RAREST, _TRIALS = 2000, 20_000
 _NO_FORMULA = "at= is for a regression, and this fit has no formula."
 
 
@@ -50,20 +55,22 @@ class Target:
         Their priors, in that order.
     labels : list of str
         The parameters that are reported, in the order that users know.
+    restrictions : tuple of Restriction
+        What the prior requires of several parameters together.
     """
 
     def __init__(
         self, data: Any, family: Family | str, priors: Priors = None, design: Design | None = None
     ) -> None:
         self.family, self.design = as_family(family), design
-        self.likelihood = Likelihood(data, design)
+        self.likelihood = Likelihood(data, design, self.family.modes)
         self.data = self.likelihood.data
         self.domains = self.family.domains | (design.domains if design else {})
         self.priors = resolve(self.family, priors, self.likelihood)
         self.fixed = {k: v for k, v in self.priors.items() if not isinstance(v, Prior)}
         used = dict.fromkeys(name for step in self.family.steps for name in step.names)
         joined = [
-            join(self.family, name, prior, self.domains)
+            join(self.family, name, prior, self.likelihood)
             for name, prior in self.priors.items()
             if isinstance(prior, Prior)
         ]
@@ -73,6 +80,9 @@ class Target:
         self.standard_effects = design.standard_effects if design else ()
         self.labels = [name for name in self.domains if name not in self.standard_effects]
         self.family_size = sum(name in self.family.domains for name in self.names)
+        composite = self.family.composite
+        self.restrictions = restrictions(self.family, self.data, self.priors) if composite else ()
+        self._omitted: tuple[str, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("data", "family", "priors", "design")}
@@ -109,36 +119,6 @@ class Target:
         if self.design:
             raise ValueError(f"{purpose} needs one distribution for all units, so no formula.")
 
-    def facts(self) -> dict[str, list[str]]:
-        """Describe how modes and covariates enter the model, or that they do not."""
-        if len(modes := self.data.modes) < 2:
-            return self._regression_facts()
-        counts = ", ".join(f"{name} ({n:,})" for name, n in islice(modes.items(), 12))
-        pooled = f"all {len(modes)} modes count as failures: {counts}{', ...' * (len(modes) > 12)}"
-        return {"Modes": [pooled], **self._regression_facts()}
-
-    def _regression_facts(self) -> dict[str, list[str]]:
-        if not (design := self.design):
-            if (table := self.data.covariates) is None:
-                return {}
-            return {"Model": [f"no formula, so {', '.join(map(str, table))} played no part"]}
-        lines = [f"{EFFECTS[design.effect]}: {design.formula or 1}"]
-        lines += [f"a random intercept for each {design.group}"] * (design.group is not None)
-        if not design.terms:
-            return {"Model": lines}
-        means = {k: f"{x:.4g}" for k, x in zip(design.terms, design.centre, strict=True)}
-        where = ", ".join(f"{k} = {x}" for k, x in (design.baseline or means).items())
-        lines.append(f"the family's parameters are those at {where}")
-        # Any values will do for the question, as long as they reduce the family to no simpler one.
-        free = self.names[: self.family_size]
-        point = self.point(np.linspace(0.3, -0.4, len(free)))
-        if design.baseline is None and design.moves_the_model(self.family, point, free):
-            lines.append(
-                "that baseline, the units' mean, is part of this model: another gives other "
-                "coefficients and predictions. Choose it with baseline="
-            )
-        return {"Model": lines + design.doubts}
-
     def with_data(self, data: LifetimeData) -> Self:
         """Return the same model, priors included, for other data."""
         return type(self)(data, self.family, self.given_priors(), self.design)
@@ -156,10 +136,14 @@ class Target:
         """Return the priors and fixed values of the reported parameters."""
         return {name: x for name, x in self.priors.items() if name not in self.standard_effects}
 
+    def _copy(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
     def widened(self, factor: float) -> Self:
         """Return a copy whose normal and lognormal priors are wider, to search further."""
-        wider = object.__new__(type(self))
-        vars(wider).update(vars(self))
+        wider = self._copy()
         wider.marginals = wider.reference = tuple(
             replace(m, prior=replace(m.prior, sigma=factor * m.prior.sigma))
             if isinstance(m.prior, kinds.Normal | kinds.LogNormal)
@@ -167,6 +151,16 @@ class Target:
             for m in self.reference
         )
         return wider
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether one mode is to be expected: two parameters at most, for each named mode."""
+        if self.family_size <= 2 and not self.family.composite:
+            return True
+        parts = leaves(self.family, self.data)
+        sizes = [len(part.family.domains.keys() & {*self.names}) for part in parts]
+        hidden = any(part.hidden for part in parts)
+        return not hidden and max(sizes) <= 2 and sum(sizes) == self.family_size
 
     @property
     def proper(self) -> bool:
@@ -180,7 +174,7 @@ class Target:
         def proper(name: str) -> Marginal:
             centre = self.likelihood.log_time_scale
             prior = independent_prior(self.family, name, centre, self.domains[name])
-            return join(self.family, name, prior, self.domains)
+            return join(self.family, name, prior, self.likelihood)
 
         return tuple(m if m.prior.proper else proper(m.name) for m in self.marginals)
 
@@ -198,9 +192,9 @@ class Target:
         if at is not None:
             self.design.refuse_strangers(at if isinstance(at, Mapping) else ())
             return at
-        if self.design.terms:
+        if self.design.coefficients:
             raise ValueError(
-                f"This is a regression on {self.design.formula}, so say for which conditions: "
+                f"This is a regression on {', '.join(map(str, self.design.columns))}, so say for which conditions: "
                 "at= takes a dictionary or a DataFrame of covariates."
             )
         return {}
@@ -214,7 +208,7 @@ class Target:
         a last axis. `new_group` is the standard effect of a group that `at` does not name.
         """
         if at is None:
-            return Distribution(self.family, self.point(positions))
+            return Distribution(self._remaining(self.family), self.point(positions))
         if self.design is None:
             raise ValueError(_NO_FORMULA)
         table, single = as_conditions(at)
@@ -222,16 +216,34 @@ class Target:
         if self.design.group is not None:
             effect = unseen_effect(positions) if new_group is None else new_group
             point = point.extended(NEW_GROUP, REAL, effect)
-        point = self.design.apply(point, self.design.rows(table))
+        family, point = self.design.act(self.family, point, self.design.rows(table))
         point = point.map(lambda x: x[..., 0] if single and np.ndim(x) else x)
-        return Distribution(self.design.conditional(self.family), point)
+        return Distribution(self._remaining(family), point)
+
+    def _remaining(self, family: Family) -> Family:
+        return without_modes(family, self._omitted) if self._omitted else family
+
+    def without(self, modes: Sequence[str]) -> Self:
+        """Return a copy whose `law` is that of units which cannot fail by some modes."""
+        other = self._copy()
+        other._omitted = (*self._omitted, *modes)
+        without_modes(self.family, other._omitted)
+        return other
+
+    def allows(self, point: Point) -> np.ndarray:
+        """Say where all the restrictions hold."""
+        with quietly():
+            return reduce(and_, (x.slack(point) >= 0 for x in self.restrictions), np.True_)
 
     def log_prior(self, positions: np.ndarray, reference: bool = False) -> np.ndarray:
-        """Return the log density of the positions under the priors, or under `reference`."""
+        """Return the log density of the positions under the priors, or under `reference`.
+
+        It lacks the constant that `evidence_offset` supplies.
+        """
         point, marginals = self.point(positions), self.reference if reference else self.marginals
         with quietly():
             density = sum(marginal.log_density(point) for marginal in marginals)
-        return np.where(density < np.inf, density, -np.inf)
+        return np.where((density < np.inf) & self.allows(point), density, -np.inf)
 
     def log_likelihood(self, positions: np.ndarray) -> np.ndarray:
         """Return the log-likelihood at the positions."""
@@ -245,7 +257,42 @@ class Target:
         return pointwise(data, self.family, point, shape, self.design, rows)
 
     def draw_reference(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-        """Draw positions from `reference`."""
+        """Draw positions from `reference`, within the restrictions."""
+        if not self.restrictions:
+            return self._draw_freely(rng, shape)
+        size, kept, tried = math.prod(shape), np.empty((len(self.names), 0)), 0
+        while kept.shape[1] < size:
+            if tried > _RAREST * (kept.shape[1] + 20):
+                rule = "; ".join(
+                    {x.text or "the shares add up to less than 1" for x in self.restrictions}
+                )
+                raise ValueError(
+                    f"The priors and fixed values all but rule out that {rule}. Check them, and "
+                    "the order of the parts."
+                )
+            more = (size - kept.shape[1]) * (tried + 2.2) / (kept.shape[1] + 1)
+            draws = self._draw_freely(rng, (int(min(more, 50_000)) + 20,))
+            kept, tried = np.hstack([kept, draws[:, self._allowed(draws)]]), tried + draws.shape[1]
+        return kept[:, :size].reshape(-1, *shape)
+
+    def _allowed(self, positions: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(self.allows(self.point(positions)), positions.shape[1:])
+
+    @cached_property
+    def evidence_offset(self) -> tuple[float, float]:
+        """What must be added to a log evidence that `log_prior` gives, and the error of that.
+
+        A prior that a ceiling cuts short keeps its own constant; one that restrictions cut is scaled.
+        """
+        cut = (m for m in self.marginals if m.ceiling < math.inf)
+        kept = sum(m.log_constant - replace(m, ceiling=math.inf).log_constant for m in cut)
+        chance, error = math.prod(x.chance for x in self.restrictions), 0.0
+        if math.isnan(chance):
+            allowed = self._allowed(self._draw_freely(np.random.default_rng(0), (_TRIALS,)))
+            chance, error = allowed.mean(), math.sqrt((1 - allowed.mean()) / allowed.sum())
+        return kept - math.log(chance), error
+
+    def _draw_freely(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
         point, logistic = self.point(), {name: rng.logistic(size=shape) for name in self.names}
         with quietly():
             for marginal in parents_first(self.reference):
@@ -273,17 +320,49 @@ def make_target(
     effect: str,
     group: str | None = None,
     baseline: Mapping[str, Any] | None = None,
+    ancillary: Mapping[str, str] | None = None,
 ) -> Target:
     """Make the target that the arguments of a public function describe."""
-    data = as_data(data)
-    if formula is None and group is None:
-        if effect != "aft":
-            raise ValueError("effect= says how a formula acts, so it needs formula= too.")
+    data, family = as_data(data), as_family(family)
+    if formula is None and group is None and effect != "aft":
+        raise ValueError("effect= says how a formula acts, so it needs formula= too.")
+    if formula is None and group is None and not ancillary:
         if baseline is not None:
             raise ValueError("baseline= gives values of covariates, so it needs formula= too.")
         return Target(data, family, priors)
-    design = Design(data, formula, effect, group, baseline)
-    return Target(data, family, priors, design if design.domains else None)
+    _check_ancillary(family, data, formula, ancillary)
+    design = Design(data, formula, effect, group, baseline, False, ancillary, family.modes)
+    target = Target(data, family, priors, design if design.domains else None)
+    if design.stepped:
+        target.log_likelihood(np.zeros((len(target.names), 1)))  # which may refuse the family
+    return target
+
+
+def _check_ancillary(family: Family, data: LifetimeData, formula: str | None, given: Any) -> None:
+    if given is None:
+        return
+    if not (isinstance(given, Mapping) and all(isinstance(x, str) for x in given.values())):
+        raise TypeError("ancillary takes a formula by parameter, such as {'k': 'log(stress)'}.")
+    family.check_names(given)
+    for name, text in given.items():
+        if name in thresholds(family, data):
+            raise ValueError(
+                f"ancillary cannot move {name}, which each condition's first failure would bound. "
+                "Fit the conditions apart, or keep one threshold for all."
+            )
+        carrier = Carrier.of(owner(family, name))
+        alone = family.modes or not any(hasattr(step, "parts") for step in family.steps)
+        if carrier and carrier.name == name and alone and formula and _overlap(formula, text):
+            raise ValueError(
+                f"formula= already moves {name}, so ancillary cannot do so with the same "
+                "covariates. Put those terms in formula= alone."
+            )
+
+
+def _overlap(first: str, second: str) -> bool:
+    from .formulas.syntax import parse
+
+    return bool(set(parse(first).columns) & set(parse(second).columns))
 
 
 def warn_of_doubts(target: Target) -> None:

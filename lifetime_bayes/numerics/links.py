@@ -18,7 +18,7 @@ subtract two large numbers.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -41,7 +41,7 @@ class Curve:
     m: Math
     link: Link
     value: Array
-    log_slope: Array = 0.0
+    log_slope: Array = field(default_factory=float)
 
     def mirrored(self) -> Curve:
         """Exchange the two tails: ``F`` for ``S``, or ``t`` for ``1 / t``."""
@@ -85,6 +85,11 @@ class Curve:
     def logsf(self) -> Array:
         """The log survival function."""
         return -self.m.exp(self.value) if self.link == "hazard" else self._log_tails[1]
+
+    @property
+    def quick_logsf(self) -> Array:
+        """The same, for a sum of such terms: where it is tiny, its last digits may be lost."""
+        return self.logsf
 
     @property
     def logcdf(self) -> Array:

@@ -7,6 +7,7 @@ them or a figure to fill, and returns the array. Without either, a new figure is
 from .convergence import autocorrelation, pairs, rank, running_mean, trace
 from .curves import cdf, cumhazard, density, hazard, shapes, survival
 from .fit_quality import comparison, pp, predictive_check, probability_paper, profile, qq
+from .incidence import incidence
 from .parameters import asymmetry, posterior
 from .raw_data import overview, ttt
 from .studies import study
@@ -19,6 +20,7 @@ __all__ = [
     "cumhazard",
     "density",
     "hazard",
+    "incidence",
     "overview",
     "pairs",
     "posterior",

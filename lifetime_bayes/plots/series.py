@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.base import Remainder
 from ..answers.intervals import tail_levels
 from ..answers.labels import condition_labels
 from ..bayes.posterior import Posterior
@@ -59,6 +60,8 @@ def _units_at(data: LifetimeData, condition: Mapping[str, Any]) -> LifetimeData 
 
 def positions_of(result: Posterior | Estimate) -> np.ndarray:
     """Return evenly spaced draws as columns, or a classical estimate as it is."""
+    if isinstance(result, Remainder):
+        return positions_of(result._whole)  # type: ignore[arg-type]
     if isinstance(result, Estimate):
         return result._position
     pooled = result._positions.reshape(len(result._positions), -1)
@@ -66,6 +69,8 @@ def positions_of(result: Posterior | Estimate) -> np.ndarray:
 
 
 def _default_label(result: Any) -> str:
+    if isinstance(result, Remainder):
+        return repr(result)
     if isinstance(result, Estimate):
         return f"{result.family.name} ({result.method}{', no optimum' * result.at_boundary})"
     if isinstance(result, Distribution):
@@ -92,18 +97,21 @@ def as_series(results: Any, at: Any = None) -> list[Series]:
             series.append(Series(label, result, None, result))
             continue
         target, positions = result._target, positions_of(result)
-        if isinstance(result, Posterior) and not result.diagnostics.ok:
+        # The data are of units that had every mode.
+        whole, shown = getattr(result, "_whole", result), not isinstance(result, Remainder)
+        if isinstance(whole, Posterior) and not whole.diagnostics.ok:
             label = f"{label} (not ok)"
         conditions = target.conditions(at)
         if conditions is None:
-            series.append(Series(label, target.law(positions), result.data, result))
+            series.append(
+                Series(label, target.law(positions), result.data if shown else None, result)
+            )
             continue
         rows = as_conditions(conditions)[0].to_dict("records") or [{}]
         for row, name in zip(rows, condition_labels(conditions) or [""], strict=True):
             full = ", ".join(filter(None, [label if len(labelled) > 1 or not name else "", name]))
-            series.append(
-                Series(full, target.law(positions, row), _units_at(result.data, row), result)
-            )
+            units = _units_at(result.data, row) if shown else None
+            series.append(Series(full, target.law(positions, row), units, result))
     if not series:
         raise ValueError("There is nothing to plot.")
     return series

@@ -13,8 +13,10 @@ import pandas as pd
 
 from .._version import __version__
 from ..answers.base import Answers
+from ..answers.labels import condition_labels
 from ..data import informative
-from ..plots import hazard, probability_paper, survival
+from ..model.design import as_conditions
+from ..plots import hazard, incidence, probability_paper, survival
 from ..plots.fit_quality import has_points
 from ..support.files import PathLike, write_atomically
 from ..support.summary import CAUTIONS, Summary
@@ -95,6 +97,11 @@ def curves(fit: Answers, at: Any, prob: float, *others: str) -> str:
         hazard: "Hazard: the failure rate among the units still running.",
     }
     shown = [figure(plot, fit, text, at=at, prob=prob) for plot, text in captions.items()]
+    if fit.family.modes:
+        first = None if at is None else as_conditions(at)[0].iloc[:1]
+        where = "" if first is None else f", at {condition_labels(first)[0]}"
+        caption = f"The share of units that has failed by each mode{where}."
+        shown.append(figure(incidence, fit, caption, at=first, prob=prob))
     shown += others
     if has_points(fit):
         caption = "Weibull paper: the points should follow the curve."

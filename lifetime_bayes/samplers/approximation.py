@@ -36,4 +36,6 @@ def rough_sample(target: Target, size: int, rng: np.random.Generator) -> np.ndar
         start = draws[:, 0, [np.nan_to_num(log_posterior(draws), nan=-np.inf).argmax()]]
         mode = maximise(log_posterior, start, 60, tolerance=0.01)
         spread = mode.axes[0] @ rng.standard_normal((count, size))
-        return np.vstack([place(mode.points + spread)[0][:count], rest])
+        draws = np.vstack([place(mode.points + spread)[0][:count], rest])
+    allowed = np.flatnonzero(target.allows(target.point(draws))) if target.restrictions else []
+    return draws[:, np.resize(allowed, size)] if len(allowed) else draws

@@ -60,12 +60,13 @@ def _compile_density(model: Any) -> Any:
 
     @numba.cfunc(_STATUS(_SIZE, _DOUBLES, _DOUBLES, _DOUBLES, _USER))
     def log_density(size: Any, at: Any, gradient: Any, value: Any, user: Any) -> int:
-        layout = numba.carray(user, (4, 3), np.int64)
+        layout = numba.carray(user, (6, 3), np.int64)
         numbers = numba.carray(address_as_void_pointer(layout[0, 0]), layout[0, 2], np.float64)
         times, intervals, narrow = _table(layout[1]), _table(layout[2]), _table(layout[3])
+        modes, mode_intervals = _table(layout[4]), _table(layout[5])
         try:
             y = numba.carray(at, numba.int64(size))
-            result, slope = evaluate(y, numbers, times, intervals, narrow)
+            result, slope = evaluate(y, numbers, times, intervals, narrow, modes, mode_intervals)
         except Exception:
             return _NOT_FINITE
         total = value[0] = result[()]

@@ -23,8 +23,11 @@ from typing import Any
 import numpy as np
 
 from ..chains.parameters import Point
+from ..distributions.family import Family
+from ..model.parts import leaves
 from ..model.priors.carriers import Carrier
 from ..model.priors.defaults import SHARPNESS_SPREAD
+from ..model.priors.effects import sharpness_behind
 from ..model.priors.kinds import LogNormal
 from ..model.priors.levels import LevelMarginal
 from ..model.priors.marginals import Marginal, confine, release
@@ -55,7 +58,7 @@ def _is_simple(target: Target) -> bool:
     Other models keep the order of their steps, on which a study's seeded results depend.
     """
     family = target.family
-    if target.family_size > 2 or not family.scalable or family.defective:
+    if target.family_size > 2 or not family.scalable or family.defective or family.composite:
         return False
     return target.design is not None or any(
         isinstance(x, LevelMarginal | StatedMarginal)
@@ -105,19 +108,39 @@ def _along_the_chain(
 
 
 def _scale_last(
-    target: Target, point: Point, scale: str, replaced: bool, done: Mapping[str, Array]
+    target: Target, family: Family, point: Point, replaced: bool, done: Mapping[str, Array]
 ) -> Iterator[tuple[str, _Features]]:
     """Place the shapes, and then the scale, which lies beyond the data by about 1 / sharpness."""
-    for name in target.names[: target.family_size]:
+    scale = (carrier := Carrier.of(family)) and carrier.name
+    waiting = [name for name in target.names if name in family.domains and name not in done]
+    for name in waiting:
         if name != scale:
             yield name, _inner(point, done)
+    if scale not in waiting:
+        return
     features, m = _inner(point, done), point.m
-    for name, power in target.family.sharpness.terms:
+    for name, power in family.sharpness.terms:
         if name in done and not replaced:
             free = point.free(name) * power
             features.location.extend(1 / (m.exp(free / x) + 0.01) for x in {1.0, abs(power)})
             features.scale.extend([free, m.softplus(free + 2), m.softplus(free - 1)])
-    yield scale, features
+    yield str(scale), features
+
+
+def _part_by_part(
+    target: Target, point: Point, done: Mapping[str, Array]
+) -> Iterator[tuple[str, _Features]]:
+    """Place thresholds and shares, and then each family within, as if it stood alone."""
+    parts = [part.family for part in leaves(target.family)]
+    delays = [m for m in target.marginals if m.ceiling < math.inf]
+    for name in target.names[: target.family_size]:
+        if not any(name in part.domains for part in parts):
+            yield name, _inner(point, done)
+    for part in parts:
+        for name, features in _scale_last(target, part, point, False, done):
+            # Near the first failure, what matters is the distance to it.
+            features.location.extend(done[delay.name] for delay in delays)
+            yield name, features
 
 
 def _walk(
@@ -126,14 +149,18 @@ def _walk(
     """Yield each parameter's features, given that `point` and `done` hold the earlier ones."""
     family, m, carrier = target.family, point.m, Carrier.of(target.family)
     replaced = _stand_in(target, anchor) is not None
-    if carrier and carrier.name in target.names and (replaced or _is_simple(target)):
-        yield from _scale_last(target, point, carrier.name, replaced, done)
+    if family.composite:
+        yield from _part_by_part(target, point, done)
+    elif carrier and carrier.name in target.names and (replaced or _is_simple(target)):
+        yield from _scale_last(target, family, point, replaced, done)
     else:
         yield from _along_the_chain(target, point, anchor, done)
-    # An effect on log time is known to within 1 / sharpness; one on the hazard grows with it.
-    sharp = [family.sharpness.free(point)] * any(x in done for x in family.sharpness.names)
-    growing = [m.exp(x) for x in sharp if target.design and target.design.effect == "ph"]
     for name in target.names[target.family_size : straightened(target)]:
+        assert target.design is not None
+        # An effect on log time is known to within 1 / sharpness; one on the hazard grows with it.
+        sharpness = sharpness_behind(family, target.design, name)
+        sharp = [sharpness.free(point)] * any(x in done for x in sharpness.names)
+        growing = [m.exp(x) for x in sharp if target.design.effect == "ph"]
         yield name, _Features([*done.values(), *growing], sharp)
 
 
@@ -142,6 +169,19 @@ def _combine(numbers: Iterator[Array], features: list[Array]) -> Array:
     for feature in features:
         result = result + next(numbers) * feature
     return result
+
+
+def _restricted(target: Target, name: str, point: Point, walls: list, features: _Features) -> list:
+    """Add the walls that the other parameters set; the posterior may follow one."""
+    for restriction in (x for x in target.restrictions if x.name == name):
+        for side, wall in enumerate(restriction.walls(point)):
+            if wall is not None:
+                features.location.append(wall)
+                old, sign = walls[side], 1 - 2 * side
+                walls[side] = (
+                    wall if old is None else point.m.where(sign * (old - wall) > 0, old, wall)
+                )
+    return walls
 
 
 def _standardised_walls(walls: Sequence[Array], location: Array, scale: Array) -> list[Array]:
@@ -159,6 +199,7 @@ def place(target: Target, point: Point, y: Sequence[Array], numbers: Iterator[Ar
     for name, features in _walk(target, point, anchor, done):
         index = target.names.index(name)
         walls = [None if x is None else next(numbers) for x in _walls(target.marginals[index])]
+        walls = _restricted(target, name, point, walls, features)
         location = _combine(numbers, features.location)
         log_scale = _combine(numbers, features.scale)
         scale = m.exp(log_scale)
@@ -233,6 +274,7 @@ class Coordinates:
             for name, features in _walk(target, point, numbers[0], done):
                 free, walls = point.free(name), _walls(target.marginals[target.names.index(name)])
                 numbers += [wall for wall in walls if wall is not None]
+                walls = _restricted(target, name, point, walls, features)
                 local = weights
                 for _ in range(rounds if features.scale else 1):
                     slopes = _regress(features.location, free, local)

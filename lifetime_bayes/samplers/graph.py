@@ -28,7 +28,9 @@ def structure(target: Target) -> Hashable:
     return (
         target.family.steps,
         tuple(target.domains.items()),
-        target.design and target.design.effect,
+        target.design and (target.design.effect, target.design.stepped),
+        target.restrictions,
+        tuple(marginal.ceiling < np.inf for marginal in target.marginals),
         priors,
         rescaled,
         *target.likelihood.tables,
@@ -70,6 +72,8 @@ def sampling_model(coordinates: Coordinates) -> Any:
         for marginal in target.marginals[:count]:
             coefficients = [next(numbers) for _ in marginal.prior.coefficients]
             density += marginal.log_kernel(point, coefficients)
+        for restriction in (x for x in target.restrictions if x.name is None):
+            density += PYTENSOR.where(restriction.slack(point) >= 0, 0.0, -np.inf)
         if target.standard_effects:
             point.vectors[target.standard_effects] = y[count:]
             density -= 0.5 * (y[count:] ** 2).sum()

@@ -287,5 +287,8 @@ def draw_sample(target: Target, settings: Settings, rng: np.random.Generator) ->
     )
     # An improper prior has no constant, and a population that failed gives no honest error.
     known = opinion and target.proper and not checks.population_faults(effort.population)
-    evidence = checks.evidence(effort.population) if known else (math.nan, math.nan)
-    return Sample(result.positions, result.statistics, diagnostics, *evidence)
+    evidence = error = math.nan
+    if known:
+        (evidence, error), offset = checks.evidence(effort.population), target.evidence_offset
+        evidence, error = evidence + offset[0], math.hypot(error, offset[1])
+    return Sample(result.positions, result.statistics, diagnostics, evidence, error)

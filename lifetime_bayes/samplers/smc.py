@@ -93,7 +93,7 @@ class _FromMode(_FromPriors):
 
 
 def _start(target: Target, rng: np.random.Generator) -> _FromPriors:
-    if target.design and target.family_size <= 2:
+    if target.design and target.plain:
         rough = rough_sample(target, 1000, rng)
         if np.isfinite(target.log_likelihood(rough)).mean() > 0.5:
             with suppress(np.linalg.LinAlgError):

@@ -109,11 +109,24 @@ class Plan:
         if not 0 < self.prob < 1:
             raise ValueError(f"prob must lie between 0 and 1, such as 0.95, not {self.prob}.")
         self.model().require_unknowns()
+        truth, modes = self.truth.family, self.family.modes
+        if truth.modes and modes and not set(truth.modes) <= set(modes):
+            raise ValueError(
+                f"The family fitted must have the true modes, {', '.join(truth.modes)}."
+            )
+        if self.family == truth and not (model := self.model()).allows(self.truth._point):
+            rule = next(x.text for x in model.restrictions if x.slack(self.truth._point) < 0)
+            raise ValueError(f"In a fit {rule}, so the true values must be in that order too.")
         if not self.targets:
             raise ValueError("Another family has no true parameters: give survival= or quantile=.")
 
-    def model(self, data: Any = (1.0,)) -> Target:
-        """Return the model for some data."""
+    def model(self, data: Any = None) -> Target:
+        """Return the model for some data, or for a stand-in."""
+        if data is None:
+            modes = [x for x in self.family.modes if x in self.truth.family.modes]
+            data = LifetimeData(
+                [1e300 if self.family.delayed else 1.0] * (len(modes) or 1), mode=modes or None
+            )
         filled = with_independent_defaults(self.family, self.priors)
         return Target(data, self.family, filled if self.independent else self.priors)
 

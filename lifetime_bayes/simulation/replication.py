@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..answers.estimation import has_figure, thinness
+from ..answers.replicates import with_modes
 from ..bayes.posterior import Posterior
 from ..chains.parameters import Point
 from ..classical.estimate import Estimate
@@ -75,6 +76,8 @@ def _replicate(plan: Plan, task: Task) -> dict[str, Any]:
     lifetimes = plan.truth.rvs(cell.n, rng)
     try:
         data: Any = cell.observe(lifetimes, rng)
+        if plan.truth.family.modes:
+            data = with_modes(data, plan.truth.family, plan.truth._point, rng)
         failures = data.n_failures
     except ValueError as error:
         data = error

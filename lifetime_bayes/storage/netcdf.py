@@ -69,6 +69,7 @@ def _regression(design: Design) -> dict[str, Any]:
         **{key: getattr(design, key) for key in ("formula", "effect", "format_1")},
         "group": encode(design.group),
         "baseline": design.baseline and encode(tuple(design.baseline.items())),
+        "ancillary": encode(tuple(design.ancillary.items())),
     }
 
 
@@ -177,6 +178,8 @@ def _models(
         model = model and model | {"format_1": True}
     if model.get("baseline"):
         model["baseline"] = dict(model["baseline"])
+    if model:
+        model |= {"ancillary": dict(model.get("ancillary", ())), "modes": family.modes}
     for reading in about:
         data = serial.unpack(arrays, reading)
         try:

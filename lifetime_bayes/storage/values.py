@@ -12,6 +12,8 @@ from uuid import UUID
 import numpy as np
 import pandas as pd
 
+from ..data.episodes import Steps
+
 
 def _zoned(kind: Callable) -> tuple[Callable, Callable]:
     def read(text: str, zone: str | None) -> Any:
@@ -35,6 +37,11 @@ _TYPES: dict[type, tuple[Callable, Callable]] = {
     pd.Timedelta: (lambda x: [x.isoformat()], pd.Timedelta),
     pd.Period: (lambda x: [x.ordinal, x.freqstr], lambda n, x: pd.Period(ordinal=n, freq=x)),
     pd.Interval: (lambda x: [x.left, x.right, x.closed], pd.Interval),
+    pd.CategoricalDtype: (lambda x: [tuple(x.categories), x.ordered], pd.CategoricalDtype),
+    Steps: (
+        lambda x: [tuple(zip(x.starts, x.values, strict=True)), x.categories],
+        lambda pairs, levels: Steps(dict(pairs), levels),
+    ),
 }
 """How each type is taken apart, and put together again."""
 

@@ -32,6 +32,16 @@ Weibull = register(
     """,
 )
 
+Weibull3 = register(
+    "Weibull3",
+    g.Threshold(Weibull),
+    "k scale threshold",
+    """Weibull distribution with a threshold, before which no unit fails.
+
+    S = exp(-((t - threshold) / scale)^k)
+    """,
+)
+
 LogLogistic = register(
     "LogLogistic",
     [shift("time", {"scale": -1}), stretch("time", "k"), relabel("time", "odds")],

@@ -25,6 +25,8 @@ class Carrier:
     @classmethod
     def of(cls, family: Family) -> Carrier | None:
         """Find the carrier of a family, if it has one."""
+        if family.composite:
+            return None
         if family.scalable:
             return cls(family, *family.units) if len(family.units) == 1 else None
         last = next(step for step in reversed(family.steps) if not step.bounded)

@@ -10,12 +10,14 @@ from ...chains.likelihood import Likelihood
 from ...chains.parameters import POSITIVE, SHAPE, SHARE, Parameter
 from ...distributions.family import Family
 from ..design import GROUP_SD
+from ..parts import Part, leaves, owner, thresholds
 from . import kinds
 from .carriers import Carrier
 from .effects import EFFECT_SPREAD, Effect, default_effects
 from .kinds import Prior
 from .levels import Centre, default_level
 from .marginals import Default
+from .thresholds import default_threshold
 
 UNIT_SPREAD = 2.5
 """Least spread of an independent prior for a parameter that carries the unit of time."""
@@ -44,7 +46,7 @@ def independent_prior(family: Family, name: str, log_time_scale: float, domain: 
         return Default(
             0.0, COEFFICIENT_SPREAD, f"Normal(0, {COEFFICIENT_SPREAD * domain.scale:.4g})"
         )
-    unit = family.units.get(name)
+    unit = owner(family, name).units.get(name) or family.units.get(name)
     if domain.usual or (domain.has_lower and domain.has_upper):
         return ordinary_prior(domain)
     mu = unit.number * log_time_scale if unit else 0.0
@@ -69,18 +71,32 @@ def independent_prior(family: Family, name: str, log_time_scale: float, domain: 
 
 
 class Defaults:
-    """The default priors of one model, each worked out when it is asked for."""
+    """The default priors of one model, each worked out when it is asked for.
 
-    def __init__(self, family: Family, likelihood: Likelihood) -> None:
+    A `part` of a composite family has defaults of its own.
+    """
+
+    def __init__(self, family: Family, likelihood: Likelihood, part: Part | None = None) -> None:
         self.family, self.likelihood = family, likelihood
-        self.carrier = Carrier.of(family)
+        self.carrier, self.part = Carrier.of(family), part or Part(family, likelihood.data)
         # Life at a baseline far from the data is as little known as the effects that lead there.
-        self._shift = EFFECT_SPREAD * likelihood.design.remoteness if likelihood.design else 0.0
+        design = likelihood.design
+        self._shift = EFFECT_SPREAD * design.main.remoteness if design else 0.0
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
         design = self.likelihood.design
-        return default_effects(self.family, design) if design and design.terms else {}
+        return default_effects(self.family, design) if design else {}
+
+    @cached_property
+    def thresholds(self) -> dict[str, Part]:
+        """The family's thresholds, each with the part that it delays."""
+        return thresholds(self.family, self.likelihood.data) if self.family.delayed else {}
+
+    @cached_property
+    def _inner(self) -> list[Defaults]:
+        parts = leaves(self.family, self.likelihood.data) if self.family.composite else []
+        return [Defaults(part.family, self.likelihood, part) for part in parts]
 
     @property
     def _lies_among_the_data(self) -> bool:
@@ -90,7 +106,7 @@ class Defaults:
         along which such a family's parameters trade off at one level.
         """
         capped = {name for step in self.family.steps if step.bounded for name in step.names}
-        data = self.likelihood.data
+        data = self.part.data
         if len(self.family.domains.keys() - capped) <= 2 or not data.n_failures:
             return False
         # Where units are known only through their failures, the share that fails may be any.
@@ -99,18 +115,24 @@ class Defaults:
 
     def independent(self, name: str, domain: Parameter) -> Prior:
         """Return the prior that depends on the data only through their mean log time."""
+        if name in self.thresholds:
+            return default_threshold(self.thresholds[name])
         return independent_prior(self.family, name, self.likelihood.log_time_scale, domain)
 
     def __call__(self, name: str, domain: Parameter) -> Prior:
         """Return the default prior of a parameter."""
-        family, data = self.family, self.likelihood.data
+        family, data = self.family, self.part.data
+        if inner := next((x for x in self._inner if name in x.family.domains), None):
+            return inner(name, domain)
+        if name in self.thresholds:
+            return self.independent(name, domain)
         if name not in family.domains:
             return self._effects.get(name) or self.independent(name, domain)
         if domain.usual:
             return ordinary_prior(domain)
         if self.carrier and name == self.carrier.name and not self._lies_among_the_data:
             return default_level(
-                self.carrier, data, self.likelihood.design is not None, self._shift
+                self.carrier, self.part, self.likelihood.design is not None, self._shift
             )
         if name in family.units and not self.carrier:
             # No one parameter sets the level, so all are centred as for a constant hazard.
@@ -121,7 +143,9 @@ class Defaults:
             return independent_prior(family, name, centre.log_time + beyond, wider)
         # With no failure there is no shape to learn, and a wider prior would only add absurd ones.
         if name in family.sharpness.names[:1] and domain in (SHAPE, POSITIVE) and data.n_failures:
-            return kinds.LogNormal(0.0, SHARPNESS_SPREAD / abs(family.sharpness.terms[0][1]))
+            # A wider prior would reward an unnamed part for closing in on a few tied failures.
+            spread = SHAPE.spread if self.part.hidden else SHARPNESS_SPREAD
+            return kinds.LogNormal(0.0, spread / abs(family.sharpness.terms[0][1]))
         if domain == SHARE and any(x.bounded and name in x.names for x in family.steps):
             # The units that can fail may be a tiny share of all.
             return kinds.Beta(1.0, 0.5)

@@ -15,12 +15,16 @@ import numpy as np
 
 from ...chains.parameters import Binding, Point
 from ...distributions.family import Family
-from ...numerics.backend import Array
-from ..design import Design
+from ...numerics.backend import NUMPY, Array
+from ..design import Design, Vector
+from ..parts import of_steps
 from .marginals import Default, Marginal
 
 EFFECT_SPREAD = 5.0
 """The standard deviation of a term's effect on log life, from one end of its range to the other."""
+
+_SHAPE_EFFECT = 1.0
+"""The same for its effect on the free coordinate of a shape or a share."""
 
 _WIDENING = 10.0
 """Where lives scatter widely, a modest hazard ratio moves life far; the prior widens up to this."""
@@ -44,28 +48,56 @@ class Effect(Default):
         return self.sigma, *self.weights
 
 
-def default_effects(family: Family, design: Design) -> dict[str, Effect]:
-    """Return the default prior of each coefficient."""
+def sharpness_behind(family: Family, design: Design, name: str) -> Binding:
+    """Return the sharpness of the life that a coefficient acts on; none for an ancillary one."""
+    vector = next((x for x in design.vectors.values() if name in x.names), None)
+    if vector and vector.parameter:
+        return Binding()
+    if vector and vector.mode:
+        steps = family.steps[-1].parts[family.modes.index(vector.mode)]  # type: ignore[attr-defined]
+        return of_steps(family, steps).sharpness
+    return family.sharpness
+
+
+def _effects_of(family: Family, design: Design, vector: Vector) -> dict[str, Effect]:
+    linear, sharpness = vector.linear, sharpness_behind(family, design, vector.names[0])
     # Each condition counts once, however many units it has.
-    values, size = design.conditions - design.conditions.mean(0), len(design.terms)
+    values, size = linear.conditions - linear.conditions.mean(0), len(linear.terms)
     own, mimicked = values.copy(), np.zeros((size, size))
-    for index, earlier in enumerate(design.related):
+    for index, earlier in enumerate(linear.related):
         mimicked[earlier, index] = np.linalg.lstsq(own[:, earlier], values[:, index])[0]
         own[:, index] -= own @ mimicked[:, index]
-    on_hazard, priors = design.effect == "ph", {}
-    for index, name in enumerate(design.coefficients):
-        later = [other for other in range(size) if index in design.related[other]]
-        sigma = EFFECT_SPREAD / float(np.ptp(own[:, index]))
-        natural = sigma / design.spread[index]
-        spread = family.sharpness.describe(natural) if on_hazard else f"{natural:.4g}"
-        text = f"Normal(0, {spread})"
-        if family.sharpness.names:
-            text += f", wider where {family.sharpness.describe()} < 1"
+    on_hazard, priors = design.effect == "ph" and not vector.parameter, {}
+    of_life = vector.parameter is None or vector.parameter in family.units
+    for index, name in enumerate(vector.names):
+        later = [other for other in range(size) if index in linear.related[other]]
+        sigma = (EFFECT_SPREAD if of_life else _SHAPE_EFFECT) / float(np.ptp(own[:, index]))
+        natural = sigma / linear.spread[index]
+        if sharpness.names:
+            spread = sharpness.describe(natural) if on_hazard else f"{natural:.4g}"
+            text = f"Normal(0, {spread}), wider where {sharpness.describe()} < 1"
+        else:
+            factor = _factor(Point(NUMPY, {}), sharpness, on_hazard)
+            text = f"Normal(0, {natural * factor:.4g})"
         if later:
-            text += f", at the mean of {', '.join(design.terms[other] for other in later)}"
-        names = tuple(design.coefficients[other] for other in later)
+            text += f", at the mean of {', '.join(linear.terms[other] for other in later)}"
+        names = tuple(vector.names[other] for other in later)
         priors[name] = Effect(0.0, sigma, text, on_hazard, names, mimicked[index, later].tolist())
     return priors
+
+
+def default_effects(family: Family, design: Design) -> dict[str, Effect]:
+    """Return the default prior of each coefficient."""
+    each = (_effects_of(family, design, vector) for vector in design.vectors.values())
+    return {name: prior for priors in each for name, prior in priors.items()}
+
+
+def _factor(point: Point, sharpness: Binding, on_hazard: bool) -> Array:
+    m = point.m
+    value = m.exp(sharpness.free(point))
+    # This falls to 1 as the sharpness grows beyond 1.
+    widening = m.sqrt(1 + 1 / (value**2 + _WIDENING**-2))
+    return widening * value if on_hazard else widening
 
 
 @dataclass(frozen=True)
@@ -88,11 +120,7 @@ class EffectMarginal(Marginal):
 
     def spread(self, point: Point) -> Array:
         """Return the factor by which the family's sharpness multiplies the standard deviation."""
-        m = point.m
-        sharpness = m.exp(self.sharpness.free(point))
-        # This is 1 at a sharpness of 1 and beyond it, near enough.
-        widening = m.sqrt(1 + 1 / (sharpness**2 + _WIDENING**-2))
-        return widening * sharpness if self.prior.on_hazard else widening
+        return _factor(point, self.sharpness, self.prior.on_hazard)
 
     def start(self, point: Point, coefficients: Sequence[Array] | None = None) -> Array:
         pairs = zip((coefficients or self.prior.coefficients)[1:], self.prior.later, strict=True)

@@ -21,6 +21,7 @@ from ...data.nonparametric import ProductLimit
 from ...distributions.family import Family
 from ...numerics.backend import NUMPY, Array, Math
 from ...numerics.links import Curve, Link
+from ..parts import Part
 from .carriers import Carrier
 from .marginals import Default, Marginal
 
@@ -134,10 +135,30 @@ def _natural_link(family: Family) -> Link:
     return "time" if plain and last.source == "time" and not family.defective else last.target
 
 
-def default_level(carrier: Carrier, data: LifetimeData, regression: bool, shift: float) -> Level:
+def _widened(part: Part, centre: Centre) -> tuple[Centre, float, float]:
+    """Return the centre of a part, and how much less it knows of its level and its log time."""
+    data, level, time = part.data, 0.0, 0.0
+    failed = data.upper[~data.right], data.count[~data.right]
+    if part.hidden and data.n_failures:
+        # Its failures may be any of them: few of many units, or all of a few.
+        level = min(math.log(centre.cumulative_hazard), 0.0) / 2
+        spread = np.average((np.log(failed[0]) - centre.log_time) ** 2, weights=failed[1])
+        time = math.hypot(0.3, _SPREAD * math.sqrt(spread))
+    if part.delayed:
+        # The time beyond the threshold is the whole age at most, and at least that since the first.
+        mean = np.average(failed[0], weights=failed[1]) if data.n_failures else np.nan
+        least = np.fmax(mean - part.first_failure, 1e-6 * math.exp(centre.log_time))
+        half = max(centre.log_time - math.log(least), 0.0) / 2 if data.n_failures else 0.0
+        centre, time = replace(centre, log_time=centre.log_time - half), math.hypot(time, half, 1)
+    return centre, level, time
+
+
+def default_level(carrier: Carrier, part: Part, regression: bool, shift: float) -> Level:
     """Return the default prior of a carrier; covariates may `shift` log life about so far."""
-    family, centre, data = carrier.family, Centre.of(data), informative(data)
-    where = f"at {math.exp(centre.log_time):.4g}"
+    family, data = carrier.family, part.data
+    centre, unknown_level, unknown_time = _widened(part, Centre.of(data))
+    shift = math.hypot(shift, unknown_time)
+    where = f"at {math.exp(centre.log_time):.4g}" + " beyond the threshold" * part.delayed
     if not data.n_failures and family.scalable and not shift:
         # This makes the answer that of the success-run theorem.
         text = f"such that survival {where} is Uniform(0, 1)"
@@ -153,13 +174,15 @@ def default_level(carrier: Carrier, data: LifetimeData, regression: bool, shift:
     ended_at_failure = data.lower[data.right].max(initial=0.0) <= data.lower[~data.right].max(
         initial=-1.0
     )
+    ended_at_failure &= not part.hidden
     per_sharpness = math.hypot(_TIME_SPREAD if ended_at_failure else _SPREAD * regression, shift)
     sigma = 0.0 if ended_at_failure and not (regression or data.entry.any()) else _SPREAD
+    sigma = math.hypot(sigma, unknown_level)
     sharpness = family.sharpness.describe(per_sharpness)
     if sigma and per_sharpness:
-        spread = f"hypot({sigma:g}, {sharpness})"
+        spread = f"hypot({sigma:.3g}, {sharpness})"
     else:
-        spread = f"{sigma:g}" if sigma else sharpness
+        spread = f"{sigma:.3g}" if sigma else sharpness
     text = f"such that the {_LINKS[link]} {where} is Logistic({mu + 0.0:.3g}, {spread})"
     return Level(mu, sigma, text, per_sharpness, centre.log_time, centre.reach + 2 * shift, link)
 

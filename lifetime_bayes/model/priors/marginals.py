@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -46,10 +46,17 @@ class Marginal:
     domain: Parameter
     prior: Prior
     unit: Unit | None = None
+    ceiling: float = field(default=math.inf, kw_only=True)
+    """A value beyond which the data are impossible, so that no sampler need go there."""
 
     def checked(self) -> Self:
         """Refuse a prior that misses the domain, and cut an improper one down to it."""
         lower, upper = self.support
+        if self.ceiling <= lower:
+            raise ValueError(
+                f"The prior {self.prior!r} puts {self.name} after the first failure, at "
+                f"{self.ceiling:g}. Choose one that allows an earlier age."
+            )
         if not lower < upper:
             raise ValueError(
                 f"The prior {self.prior!r} has no mass where {self.name} lies, in {self.domain}. "
@@ -76,7 +83,7 @@ class Marginal:
     def support(self) -> tuple[float, float]:
         """The values that both the prior and the domain allow."""
         lower, upper = self.prior.support
-        return max(lower, self.domain.lower), min(upper, self.domain.upper)
+        return max(lower, self.domain.lower), min(upper, self.domain.upper, self.ceiling)
 
     @cached_property
     def walls(self) -> tuple[float, float]:

@@ -7,17 +7,18 @@ from numbers import Real
 from typing import Any
 
 from ...chains.likelihood import Likelihood
-from ...chains.parameters import Parameter
 from ...distributions.family import Family
 from ..design import Design
+from ..parts import owner, thresholds
 from . import kinds
 from .carriers import Carrier
 from .defaults import Defaults, paper_priors
-from .effects import Effect, EffectMarginal
+from .effects import Effect, EffectMarginal, sharpness_behind
 from .kinds import Prior
 from .levels import Level, LevelMarginal
 from .marginals import Default, Marginal
 from .stated import Figure, StatedMarginal, is_figure
+from .thresholds import check_threshold
 
 type Priors = Mapping[str, Prior | float | str] | str | None
 
@@ -72,7 +73,9 @@ def _check_names(family: Family, design: Design | None, given: Mapping[str, Any]
     names = {name: None for name in given if not is_figure(name)}
     if design is None:
         family.check_names(names)
-    elif unknown := [x for x in names if x not in {*family.domains, *design.domains, "coef"}]:
+    elif unknown := [
+        x for x in names if x not in {*family.domains, *design.domains, *design.vectors, "coef"}
+    ]:
         known = (x for x in family.domains | design.domains if x not in design.standard_effects)
         raise ValueError(f"The model has no parameter {unknown[0]}; it has {', '.join(known)}.")
 
@@ -88,7 +91,9 @@ def resolve(family: Family, priors: Priors, likelihood: Likelihood) -> dict[str,
     if design is not None:
         domains = domains | design.domains
         standard = dict.fromkeys(design.standard_effects, kinds.Normal(0.0, 1.0))
-        given = dict.fromkeys(design.coefficients, given.get("coef")) | given | standard
+        vectors = design.vectors.items()
+        shared = {x: given.get(label, given.get("coef")) for label, v in vectors for x in v.names}
+        given = shared | given | standard
     figures, defaults = _figure_by_scale(family, given), Defaults(family, likelihood)
     resolved: dict[str, Prior | float] = {}
     for parameter, domain in domains.items():
@@ -108,25 +113,33 @@ def resolve(family: Family, priors: Priors, likelihood: Likelihood) -> dict[str,
             resolved[name] = float(prior)
         else:
             raise ValueError(f"{name} must lie in {domain}, so it cannot be fixed at {prior}.")
+    for name, part in defaults.thresholds.items():
+        check_threshold(name, part, resolved[name])
     return resolved
 
 
-def join(family: Family, name: str, prior: Prior, domains: Mapping[str, Parameter]) -> Marginal:
+def join(family: Family, name: str, prior: Prior, likelihood: Likelihood) -> Marginal:
     """Join a prior to its parameter or figure, refusing one that does not suit it."""
     if is_figure(name):
         return StatedMarginal.of(Figure.parse(family, name), prior)
+    design = likelihood.design
+    domains = family.domains | (design.domains if design else {})
     foreign = ValueError(
         f"The prior given for {name} is a default of another model. Leave it out, or give one "
         "from lb.priors."
     )
     if isinstance(prior, Level):
-        carrier = Carrier.of(family)
-        if carrier is None or carrier.name != name or not prior.suits(family):
+        carrier = Carrier.of(part := owner(family, name))
+        if carrier is None or carrier.name != name or not prior.suits(part):
             raise foreign
         return LevelMarginal(name, domains[name], prior, carrier=carrier)
     if isinstance(prior, Effect):
         if name in family.domains or not {*prior.later} <= domains.keys() - {name}:
             raise foreign
-        return EffectMarginal(name, domains[name], prior, sharpness=family.sharpness)
-    unit = family.units.get(name) if isinstance(prior, Default) else None
+        return EffectMarginal(
+            name, domains[name], prior, sharpness=sharpness_behind(family, design, name)
+        )
+    if family.delayed and (delayed := thresholds(family, likelihood.data).get(name)):
+        return Marginal(name, domains[name], prior, ceiling=delayed.first_failure).checked()
+    unit = owner(family, name).units.get(name) if isinstance(prior, Default) else None
     return Marginal(name, domains[name], prior, unit if unit and unit.names else None).checked()

@@ -57,7 +57,9 @@ class Figure:
         carrier = Carrier.of(family)
         if carrier is None or not family.scalable or family.defective:
             reason, remedy = "has no scale parameter", "fit lb.generators.Scale(family), or "
-            if family.defective:
+            if family.composite:
+                reason, remedy = "has no one scale that moves all of it", ""
+            elif family.defective:
                 reason, remedy = "has a cure fraction, so its scale cannot give every value", ""
             elif family.scalable:
                 reason, remedy = f"shares its scale among {' and '.join(family.units)}", ""
