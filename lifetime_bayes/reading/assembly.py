@@ -218,9 +218,11 @@ class Assembly:
             )
             checks.as_counts(np.nan_to_num(table[-1], posinf=np.inf), label)
         cohorts = cells.columns[self.roles["cohort"]] if "cohort" in self.roles else cells.index
-        self.unit = self.unit or "months"
+        period = warranty.period(self.found)
+        self.unit = self.unit or period
         shipped = self._counts("shipped")
-        return warranty.returns(shipped, np.transpose(table), names, cohorts, self.ages)
+        rows, how = warranty.returns(shipped, np.transpose(table), names, cohorts, self.ages)
+        return rows, how.replace("month", period.removesuffix("s"))
 
     def _check_arguments(self) -> None:
         found = self.found

@@ -71,7 +71,11 @@ def _follow_convention(found: Assignment, dated: bool) -> None:
         others = [name for name in found.free if name not in roles.values()]
         if convention.terse and any(suggests(n, "time") and not _is_age(n) for n in others):
             continue
-        if convention is MINITAB and (dated or found.has(*FLAGS) or doubts.flags(found, others)):
+        flags = doubts.flags(found, others)
+        if convention.terse and convention.codes and flags:
+            continue
+        bounded = any(codes.INTERVAL in codes.states_in(columns[name]) for name in flags)
+        if convention is MINITAB and (dated or found.has(*FLAGS) or (flags and not bounded)):
             continue
         if any(found.has(role) and role not in roles for role in (*TIMES, "censored")):
             continue
@@ -94,8 +98,11 @@ def _is_age(name: Hashable) -> bool:
 
 def _find_times(found: Assignment, dated: bool) -> None:
     columns, timed = found.columns, found.has("time", "start", "end")
-    # L and R beside a column of times are more likely an inductance and a resistance.
-    weak = found.has(*FLAGS) or any(key(name) == "l" for name in found.free)
+    # L and R beside a column of times are more likely an inductance and a resistance, and
+    # T a temperature.
+    weak = found.has(*FLAGS) or any(
+        split_name(n)[0][:2] in ("l", "t ") for n in found.named("lower")
+    )
     if not timed and not (weak and any(not _is_age(n) for n in found.named("time"))):
         pair = found.has("lower", "upper") or (found.named("lower") and found.named("upper"))
         for role in ("lower", "upper"):
@@ -111,7 +118,10 @@ def _find_times(found: Assignment, dated: bool) -> None:
         dated = dated or any(holds_dates(columns[name]) for name in found.named("start"))
         if dated or found.has("start", "end"):
             found.take("start", found.named("start"))
-            found.take("end", found.named("end"))
+            dates = [n for n in found.named("event") if holds_dates(columns[n])]
+            found.take("end", found.named("end") or dates)
+    if not found.has(*TIMES):
+        found.take("time", [n for n in found.named("loose time") if not holds_dates(columns[n])])
     if not found.has(*TIMES) and (found.named("entry") or found.named("entry age")):
         found.take("time", [n for n in found.free if _AGE.fullmatch(split_name(n)[0])])
 
@@ -123,7 +133,7 @@ def _speaks(found: Assignment, name: Hashable) -> bool:
         return bool(states)
     if (words := codes.codes_of(column)) == {"f", "c"}:
         return not any(_NOT_A_STATUS.fullmatch(key(other)) for other in found.columns)
-    if words == {"left", "right"}:
+    if words in ({"left", "right"}, {"f", "r"}):  # or front and rear
         return False
     return len(states) > 1 and (codes.RUNNING in states or found.has("upper"))
 
@@ -156,25 +166,43 @@ def _find_truncation(found: Assignment) -> None:
         found.take("truncation", found.named("truncation"))
     dated = found.has("start") and holds_dates(columns[found.roles["start"]])
     names = found.named("entry") + (found.named("entry date") if dated else [])
+    names = [name for name in names if not doubts.says_whether(found, name)]
     found.take("entry", [n for n in dict.fromkeys(names) if dated or not holds_dates(columns[n])])
     if found.has("time") and _AGE.fullmatch(split_name(found.roles["time"])[0]):
         found.take("entry", found.named("entry age"))
-    if last := found.roles.get("time", found.roles.get("upper")):
-        for name in found.named("cutoff"):
-            # A cutoff voltage, say, would have nothing to do with the times.
-            limits = rough(columns[name])
-            if "trunc" in key(name) or not (rough(columns[last]) > limits).any():
-                found.take("cutoff", [name] * bool(np.isfinite(limits).any()))
+
+
+def _find_cutoff(found: Assignment, failed: Any) -> None:
+    """Find the ages of right truncation, which a cutoff voltage or the end of a test is not."""
+    if (last := found.roles.get("time", found.roles.get("upper"))) is None:
+        return
+    for name in found.named("cutoff"):
+        limits, remark = rough(found.columns[name]), split_name(name)[1]
+        unfit = rough(found.columns[last]) > limits
+        for role in filter(found.has, FLAGS):
+            with suppress(DataError):  # faulty codes are reported when the rows are built
+                states = codes.read_states(found.columns[found.roles[role]], "", role, failed, [])
+                unfit |= (states == codes.RUNNING) & np.isfinite(limits)
+        timed = not remark or known_unit(remark) or remark == split_name(last)[1]
+        if ("trunc" in key(name) or (timed and not unfit.any())) and not doubts.says_whether(
+            found, name
+        ):
+            found.take("cutoff", [name] * bool(np.isfinite(limits).any()))
 
 
 def _find_tally(found: Assignment) -> None:
     """Find the numbers inspected and found failed."""
-    names = [n for n in found.named("inspected") if (rough(found.columns[n]) > 1).any()]
-    failures = found.named("failures")
+    names = doubts.tallies(found, "inspected")
+    if found.has("failures") or doubts.tallies(found, "failures"):
+        names = names or doubts.tallies(found, "loose inspected")
+    failures = [n for n in found.named("failures") if np.isfinite(rough(found.columns[n])).any()]
     if found.has("failures") or (failures and not found.has(*FLAGS, "count")):
         found.take("inspected", names or found.named("loose count") * found.has("failures"))
     if found.has("inspected"):
         found.take("failures", failures or found.named("event"))
+        # These follow from the two numbers, and as covariates would part the rows into groups.
+        derived = found.named("survivors") + found.named("estimate")
+        found.free = [name for name in found.free if name not in derived]
 
 
 def _find_modes(found: Assignment) -> None:
@@ -250,6 +278,7 @@ def assign_columns(
             _find_flag(found, values["failed"] is not None and not found.has("mode"))
             found.take("count", [n for n in found.named("count") if split_name(n)[1] is None])
             _find_modes(found)
+        _find_cutoff(found, values["failed"])
         _find_last_resort(found)
         if found.has(*TIMES) and not found.has("inspected"):
             found.take("count", [n for n in found.named("loose count") if doubts.counts(found, n)])

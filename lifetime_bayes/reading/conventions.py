@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .cells import Cells, Column, is_missing
+from .cells import Cells, Column, distinct, is_missing
 from .headers import key, split_name
 from .values.codes import FAILED, INTERVAL, LEFT, RUNNING, codes_of
 from .values.dates import holds_dates, may_be_serials
@@ -62,7 +62,7 @@ def _is_interval_surv(columns: Columns) -> bool:
     """R fills the second time with 1, except for an interval."""
     spare = rough(columns["event"]) != 3
     first, second = rough(columns["lower"])[spare], rough(columns["upper"])[spare]
-    return bool((np.isnan(second) | (second == 1) | (second == first)).all())
+    return bool(((first > 0) & (np.isnan(second) | (second == 1) | (second == first))).all())
 
 
 def _is_counting(columns: Columns) -> bool:
@@ -71,11 +71,23 @@ def _is_counting(columns: Columns) -> bool:
 
 
 def _are_bounds(columns: Columns) -> bool:
-    """Start and end may also be dates or meter readings, but those are never open or counted."""
+    """Start and end may also be dates or meter readings, but those are never open or counted.
+
+    An empty end proves nothing, since a unit still in service has no last reading either.
+    """
     first, last = rough(columns["lower"]), rough(columns["upper"])
-    if holds_dates(columns["lower"]) or holds_dates(columns["upper"]) or may_be_serials(first):
+    if holds_dates(columns["lower"]) or holds_dates(columns["upper"]):
         return False
-    return "count" in columns or bool(np.isnan(first).any() or not np.isfinite(last).all())
+    if np.isnan(first).any() or np.isinf(last).any() or {"*", "."} & {*distinct(columns["upper"])}:
+        return True
+    classes = np.isnan(last).any() and np.isin(first[first > first.min()], last).all()
+    return not may_be_serials(first) and ("count" in columns or bool(classes and np.ptp(first)))
+
+
+def _are_lists(columns: Columns) -> bool:
+    """Zeros in a table without gaps are numbers of units, not times."""
+    both = np.array([rough(columns[state]) for state in _LISTS])
+    return bool(np.isnan(both).any() or both.all())
 
 
 _SURPYVAL = {"0": FAILED, "1": RUNNING, "-1": LEFT, "2": INTERVAL}
@@ -101,7 +113,7 @@ R_INTERVAL = Convention(
 MINITAB = Convention(
     "Minitab and JMP",
     {"lower": "(start|from)( time)?|time ?1", "upper": "(end|to)( time)?|time ?2"},
-    {"count": "freq(uency)?|counts?"},
+    {"count": "=freq(uency)?|counts?"},
     fits=_are_bounds,
     terse=True,
 )
@@ -113,6 +125,12 @@ CONVENTIONS = (
     Convention(
         "R's Surv",
         {"entry": "t ?start|start", "time": "t ?stop|stop", "event": _STATUS},
+        fits=_is_counting,
+        terse=True,
+    ),
+    Convention(
+        "entry and exit times",
+        {"entry": "enter|t(ime)? ?0", "time": "exit|t|t(ime)? ?1", "event": _STATUS},
         fits=_is_counting,
         terse=True,
     ),
@@ -141,7 +159,7 @@ def stack_lists(cells: Cells) -> None:
     """Turn a list of failures beside a list of survivors, each perhaps counted, into rows."""
     patterns = {state: f"({names})" for state, names in _LISTS.items()}
     counts = {f"{state} count": f"number of {names}" for state, names in patterns.items()}
-    roles = Convention("", patterns, counts).match(cells.columns)
+    roles = Convention("", patterns, counts, fits=_are_lists).match(cells.columns)
     if not roles or len(roles) != len(cells.columns):
         return
     times, states, units, lines = [], [], [], []

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data.checks import DataError, listing
 from .cells import Column, distinct, is_missing
-from .headers import is_about_censoring, split_name, suggests
+from .headers import is_about_censoring, split_name, suggests, unit_of
 from .roles import FLAGS, Assignment
 from .values import codes
 from .values.dates import holds_dates, may_be_serials
@@ -23,6 +23,7 @@ _SUSPECT = {
     ),
     "entry": re.compile(r"(t ?)?start( ?(time|age))?|entered|entry.*|.*trunc.*"),
 }
+_LEFT_CENSORED = re.compile(r"(is )?(left|interval) ?cens.*")
 _FORMS = ({"time"}, {"lower", "upper"}, {"start", "end"})
 
 
@@ -55,12 +56,27 @@ def flags(found: Assignment, names: Iterable[Hashable]) -> list[Hashable]:
     ]
 
 
+def says_whether(found: Assignment, name: Hashable) -> bool:
+    """Say whether a column such as "left truncated" holds a flag, and no ages."""
+    named = split_name(name)[0].endswith("truncated")
+    return named and codes.codes_of(found.columns[name]) <= {"0", "1"}
+
+
+def tallies(found: Assignment, role: str) -> list[Hashable]:
+    """Return the free columns that have one of a role's names, and numbers beyond a flag's."""
+    return [name for name in found.named(role) if (rough(found.columns[name]) > 1).any()]
+
+
 def counts(found: Assignment, name: Hashable) -> bool:
     """Say whether a column such as "n" counts units, and is no serial number, load or frequency."""
     values, (stem, remark) = rough(found.columns[name]), split_name(name)
     if remark or not ((values >= 0) & (values % 1 == 0)).all():
         return False
     levels, repeats = np.unique(values, return_counts=True)
+    # Cycles have a frequency of their own, and only a table of frequencies lists empty classes.
+    cycles = "cycles" in (unit_of(found.roles.get("time", "")) or "")
+    if (stem == "frequency" and cycles) or ("freq" not in stem and 0 in levels):
+        return False
     serial = len(levels) == len(values) > 2 and np.ptp(values) == len(values) - 1
     designed = repeats.min() >= 3 and repeats.max() <= 3 * repeats.min() and levels.max() > 1
     if serial or (designed and (len(levels) == 1 or 1 not in levels or "freq" in stem)):
@@ -81,7 +97,7 @@ def _may_be_flag(column: Column) -> bool:
     cells = [cell for cell in distinct(column) if not is_missing(cell)]
     values = rough(cells)
     if np.isfinite(values).all():
-        whole = (values % 1 == 0).all()
+        whole = cells and (values % 1 == 0).all()
         return bool(whole and (np.isin(values, (0, 1)).any() or (np.abs(values) < 10).all()))
     stems = {re.sub(r"\d+$", "#", str(cell)) for cell in cells}
     return not (len(stems) == 1 < len(cells))
@@ -130,19 +146,66 @@ def check_form(found: Assignment) -> None:
         raise DataError(f"An inspection table has one column of ages, and no {min(extra)}=.")
 
 
+def _is_binary(column: Column) -> bool:
+    found = codes.codes_of(column)
+    return len(found) == 2 and (found == {"0", "1"} or codes.is_yes_or_no(column))
+
+
+def _as_status(name: Hashable, column: Column) -> str:
+    """Return the ways to take a column as the status that its values allow."""
+    if codes.codes_of(column) <= {"0", "1"} or codes.is_yes_or_no(column):
+        return f"censored={name!r} if 1 means still running, or event={name!r} if 1 means failed"
+    return f"event={name!r} and, with failed=, its codes of a failure"
+
+
+def _tally_question(found: Assignment, name: Hashable) -> str | None:
+    """Return the readings of a leftover column of numbers failed, surviving or inspected."""
+    event = found.roles.get("event", "")
+    failures = [n for n in (*found.free, *found.roles.values()) if suggests(n, "failures")]
+    failures = [n for n in failures if split_name(n)[0] != "event"]
+    if found.has("inspected") or not failures or not (rough(found.columns[name]) > 1).any():
+        return None
+    if suggests(name, "survivors"):
+        return (
+            "may hold numbers of survivors. If so, give the failures and the survivors a row "
+            "each, with a status (F, Left or Interval, and S) and a count"
+        )
+    if name in failures and not found.has(*FLAGS, "count"):
+        return f"may hold numbers of units. If so, pass count={name!r}"
+    if suggests(name, "loose inspected") and event in failures and not found.has("count"):
+        return f"may hold numbers inspected. If so, pass inspected={name!r}, failures={event!r}"
+    return None
+
+
 def _question(found: Assignment, name: Hashable) -> str | None:
     """Return the readings of a leftover column that might change what the rows mean."""
     column, role = found.columns[name], suspected_role(name)
     settled = found.given & {*FLAGS} or (found.convention and found.has("event"))
-    if is_about_censoring(name) and not settled and not found.has("inspected"):
+    if any(suggests(name, x) for x in ("failures", "survivors", "loose inspected")) and (
+        ask := _tally_question(found, name)
+    ):
+        return ask
+    if _LEFT_CENSORED.fullmatch(split_name(name)[0]) and not found.has("upper"):
         return (
-            f"can be read two ways. Pass censored={name!r} if 1 means still running, or "
-            f"event={name!r} if 1 means failed"
+            "may mark failures whose time is not exact. If so, replace it by a column 'status' "
+            "with F, S or Left in each row, or by the bounds 'lower' and 'upper'"
         )
+    if is_about_censoring(name) and not settled and not found.has("inspected"):
+        return f"can be read two ways. Pass {_as_status(name, column)}"
     if holds_dates(column):
         return None
+    if suggests(name, "second time") and "time" in found.roles.keys() - found.given:
+        first = found.roles["time"]
+        if split_name(first)[0] == "time" and (rough(column) >= rough(found.columns[first])).all():
+            return (
+                f"may be the second time of R's Surv. Pass entry={first!r}, time={name!r} if units "
+                f"were watched from one to the other, or lower={first!r}, upper={name!r} if they "
+                "failed in between"
+            )
     truncating = "trunc" in split_name(name)[0] or suggests(name, "truncation")
     if truncating and not found.has("entry", "cutoff", "truncation"):
+        if says_whether(found, name):
+            return "says which units are truncated, but not where. Add a column 'entry' or 'cutoff'"
         return (
             f"can be read two ways. Pass entry={name!r} if units were watched only from these "
             f"ages, or cutoff={name!r} if they are known only because they failed by then"
@@ -163,19 +226,28 @@ def _question(found: Assignment, name: Hashable) -> str | None:
 
 def check_unexplained(found: Assignment) -> None:
     """Refuse a leftover column that might change what the rows mean."""
-    for name in found.free:
+    for name in found.named("survivors") + found.free:
         if ask := _question(found, name):
             raise DataError(
                 f"Column {name!r} {ask}; otherwise pass covariates=[{name!r}] or ignore=[{name!r}]."
             )
-    if found.has(*FLAGS, "upper", "mode", "inspected", "cutoff", "truncation") or found.marked():
+    implied = {"mode", "cutoff", "truncation"} & found.roles.keys()
+    if found.has(*FLAGS, "upper", "inspected") or implied & found.given or found.marked():
         return
-    if not (free := [n for n in found.unexplained() if _may_be_flag(found.columns[n])]):
+    if "mode" in implied and any(
+        map(codes.means_running, distinct(found.columns[found.roles["mode"]]))
+    ):
+        return
+    # A mode or a cutoff that was found only by its name does not outweigh a plain flag.
+    could_be = _is_binary if implied else _may_be_flag
+    if not (free := [n for n in found.unexplained() if could_be(found.columns[n])]):
         return
     likely = min(free, key=lambda name: len(distinct(found.columns[name][:1000])))
     ask = f"event={likely!r} if 1 means failed, or censored={likely!r} if 1 means still running"
-    if not np.isfinite(rough(found.columns[likely][:100])).any():
-        ask = f"event={likely!r} if it does, or mode={likely!r} if it holds modes of failure"
+    if codes.states_in(column := found.columns[likely]):
+        ask = f"event={likely!r} if it does"
+    elif not codes.codes_of(column) <= {"0", "1"} and not codes.is_yes_or_no(column):
+        ask = f"{_as_status(likely, column)}; or mode={likely!r} if it holds modes of failure"
     raise DataError(
         f"There is no 'event' column, and {listing(free)} may say which units failed. Pass {ask}. "
         f"If every unit failed, pass covariates={free!r} or ignore={free!r}."

@@ -34,14 +34,16 @@ _NAMES = {
     r"|life|life ?times?|(failure |survival |operating |running |run |service |event )?times?"
     rf"|{_AGE} (to|at) (failure|fail|event|f or s|inspection)|state end time|time (failed|f or s)"
     r"|futime|stime|inspection (time|age)",
+    "loose time": rf"(study|fail|surv|follow ?up) ?time|survival (in )?{_ANY_UNIT}",
+    "second time": r"time ?2",
     "event": r"events?|status|failed|fail|failure|(event )?observed|dead|death|died|fustat"
     r"|(is|has) failed|(event|failure) (flag|indicator|status)|(state|condition) f or s",
-    "lower": rf"(lower|left)( bound| limit| endpoint| {_AGE})?|last inspected|l"
-    rf"|{_AGE} (l|lo|low|lower|left)",
-    "upper": rf"(upper|right)( bound| limit| endpoint| {_AGE})?|r|u"
-    rf"|{_AGE} (u|r|hi|high|upper|right)",
+    "lower": rf"(lower|left)( bound| limit| endpoint| {_AGE})?|last inspected|l|ltime"
+    rf"|(?!t low?$){_AGE} (l|lo|low|lower|left)",
+    "upper": rf"(upper|right)( bound| limit| endpoint| {_AGE})?|r|u|rtime"
+    rf"|(?!t hi){_AGE} (u|r|hi|high|upper|right)",
     "entry": r"entry( time| age)?|left trunc(ation|ated)?( time| age| at)?",
-    "entry age": r"age ?(at )?entry",
+    "entry age": r"age ?(at )?entry|enter",
     "entry date": r"(entry|entered)( date| on)?|date (of entry|entered)|first seen"
     r"|(observation|monitoring|records?|study) (start|begin|began)( date)?"
     r"|(observed|watched|monitored) (from|since)",
@@ -53,11 +55,17 @@ _NAMES = {
     r"|(n|no|num|number)( of)? (units|items|parts|events|obs|observations)",
     "mode": r"(fail(ure)? )?(modes?|causes?)|(mode|cause) of (failure|death)"
     r"|failure (type|mechanism)",
-    "inspected": rf"{_SO_MANY}(inspected|tested|examined|checked|(at )?risk)|sample size",
+    "inspected": rf"{_SO_MANY}(inspected|examined|at risk)|n ?risk"
+    r"|(n|no|num|number|qty|quantity|units|total)( of)?( units)? ?(tested|checked)",
+    "loose inspected": r"tested|checked|sample size",
     "failures": rf"{_SO_MANY}(found )?(failed|failures|fails|cracked|defective|dead|deaths|event)",
+    "survivors": rf"{_SO_MANY}((not |un|non ?)(failed|cracked)|surviv(ed|ors|ing)|passed|good"
+    r"|censor(ed)?|suspen(ded|sions)|withdrawn)",
+    "estimate": r"(percent|pct|fraction|proportion|cum|cumulative)( .*)?|surv(ival)?|std err"
+    r"|reliability|hazard",
     "shipped": rf"{_SO_MANY}(shipped|sold|delivered)|shipments?|sales|(qty|quantity) in service"
     r"|ship (qty|quantity)",
-    "cohort": r"((ship|shipment|sales?|production) )?(month|period|date)( .*)?|cohort",
+    "cohort": r"((ship|shipment|sales?|production) )?(week|month|period|date)( .*)?|cohort",
     "start": r"(start|begin|install|installation|in service)( date| time)?|from"
     r"|(date )?(started|installed)( on| at)?",
     "end": r"(end|stop|finish|removal|failure|last seen)( date| time)?|to"

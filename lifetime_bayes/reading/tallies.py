@@ -75,6 +75,8 @@ def inspections(
     summed = (inspected[later] == inspected[earlier]) & (failed[later] >= failed[earlier])
     if ages is None and (at_risk or (later.size and ordered and (followed.all() or summed.all()))):
         other = "ages='cumulative' if the same units were, and earlier failures are counted again"
+        if not summed.all():
+            other = "if units joined later, give each outcome a row, with its entry and count"
         if followed.all():
             other = (
                 "ages='interval' if the survivors were inspected again; or ages='exact' if the "
@@ -85,6 +87,11 @@ def inspections(
             f"units, inspected once; or {other}."
         )
     if ages not in (None, "once"):
+        if len(age) > 1 and not later.size and np.ptp(age):
+            raise DataError(
+                f"No two rows have the same covariates, so no unit is followed as ages={ages!r} "
+                "says. Pass covariates=[] if all rows are of one group."
+            )
         bad = np.zeros(len(age), bool)
         bad[later] = ~(summed if ages == "cumulative" else followed) | (age[later] == age[earlier])
         refuse(

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..data.checks import DataError, Floats, Integers, quote, refuse
+from . import doubts
 from .cells import Column, is_missing
-from .headers import key, split_name, suggests
-from .roles import TIMES, Assignment
+from .headers import key, known_unit, split_name, suggests
+from .roles import FLAGS, TIMES, Assignment
 from .tallies import Rows, gather
 from .values.dates import months_of
 from .values.numerals import rough
@@ -37,6 +38,8 @@ def find_returns(found: Assignment) -> bool:
         return False
     months = [n for n in found.free if months_of([n]) is not None or _numbers([n]) is not None]
     names = [n for n in found.named("shipped") if np.isfinite(rough(found.columns[n])).any()]
+    if names and months and (found.has(*FLAGS) or doubts.flags(found, found.free)):
+        names = []  # its rows are units, whose covariates have such names
     if not months or not (names or found.has("shipped")):
         if found.has("shipped"):
             raise DataError(
@@ -59,6 +62,14 @@ def find_returns(found: Assignment) -> bool:
             f"it, or pass ignore=[{odd[0]!r}]."
         )
     return True
+
+
+def period(found: Assignment) -> str:
+    """Return the unit of the ages: months, unless numbered periods have a header such as "Week"."""
+    words = split_name(found.roles.get("cohort", ""))[0].split()
+    units = [unit for unit in map(known_unit, words) if unit]
+    numbered = all(key(name).removesuffix(".0").isdigit() for name in found.returns)
+    return units[0] if units and numbered else "months"
 
 
 def _before(found: Assignment, name: Hashable) -> list[Hashable]:
@@ -114,6 +125,12 @@ def returns(
     last = age[:, -1]
     if (age == age[0]).all() and _numbers(names) is not None:
         last = np.where(filled, age, 0).max(axis=1)
+    elif filled.any() and not filled[:, -1].any():
+        empty = names[np.flatnonzero(filled.any(axis=0))[-1] + 1 :]
+        raise DataError(
+            f"Column {quote(empty[0])} is empty, which can be read two ways. Pass "
+            f"ignore={empty!r} if its month is yet to come, or write 0 if nothing came back."
+        )
     if ages == "cumulative":
         steps = np.diff(np.where(filled, table, np.maximum.accumulate(table, 1)), prepend=0)
         refuse((steps < 0).any(1), lambda _: "the returns fall", "Leave out ages='cumulative'.")

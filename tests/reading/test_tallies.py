@@ -26,6 +26,20 @@ def test_groups_are_followed_apart():
         read_data(table, ages="interval")
 
 
+def test_a_column_that_differs_in_every_row_does_not_part_the_units():
+    table = {"time": [1, 2], "at risk": [9, 8], "failed": [1, 2]}
+    assert read_data(table | {"percent failed": [11, 25]}, ages="exact").n == 9
+    with pytest.raises(DataError, match=r"covariates=\[\]"):
+        read_data(table | {"inspector": ["a", "b"]}, ages="exact")
+    assert read_data(table | {"inspector": ["a", "b"]}, ages="exact", covariates=[]).n == 9
+
+
+def test_numbered_periods_have_the_unit_of_their_header(read):
+    data = read("Week,Shipped,1,2\n1,100,3,3\n2,140,2,")
+    assert data.unit == "weeks"
+    assert "first week after" in repr(data)
+
+
 @pytest.mark.parametrize(
     "content",
     [

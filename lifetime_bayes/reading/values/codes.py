@@ -37,7 +37,10 @@ _NO = {"false", "f", "no", "n", "falsch", "nein", "faux", "non"}
 _NO_MODE = {"0", "none", "ok", "intact", "no", "nff"}
 _UNKNOWN_MODE = {"unknown", "unk", "masked", "undetermined"}
 _MAY_BE_RUNNING = re.compile(
-    r"censor|suspen|surviv|running|end ?of|unfail|not? ?fail|withdr|remov|good|pass|activ|alive"
+    r"censor|susp|surviv|running|end ?of|unfail|not? ?fail|withdr|remov|good|pass|activ|alive"
+    r"|\bcens\b|still|working|in (use|operation|service)|operational|run ?out|no (fault|defect)"
+    r"|preventi|planned|scheduled|^pm$|upgrade|retired|lost to|ongoing|test (end|stop)|terminated"
+    r"|^dnf$"
 )
 
 
@@ -74,6 +77,11 @@ def _usual(codes: set[str], name: Hashable, role: str) -> dict[str, int]:
         raise DataError(
             f"Column {quote(name)} holds only F, which may be 'failed' or 'false'. "
             "Pass failed='F' if every unit failed; otherwise write 0."
+        )
+    if "left" in codes and len(codes) > 1 and codes <= {"left", "working", "in service"}:
+        raise DataError(
+            f"Left in column {quote(name)} can be read two ways. Pass failed='Left' if leaving is "
+            "the event; write 'left censored' if these units had failed by then."
         )
     if codes == {"f"} or codes & _STATES.keys() - {"f"}:
         plain = any(_STATES.get(code, RUNNING) != RUNNING for code in codes)
@@ -195,12 +203,15 @@ def states_of_modes(column: Column, name: Hashable, failed: Any, notes: list[str
             or _MAY_BE_RUNNING.search(_code(cell))
             or _code(cell) in (lone or ())
         ]
+        if len({_code(cell) for cell in found if states[cell] == RUNNING}) > 1:
+            doubts += [cell for cell in found if _code(cell) == "suspension"]  # of a vehicle?
         if doubts:
             sure = [str(cell) for cell in failures if cell not in doubts]
+            fix = f"Pass failed={sure!r}" if 0 < len(sure) <= 30 else "Write 'censored' instead"
             raise DataError(
-                f"The mode {quote(doubts[0])} can be read two ways. Pass failed={sure[:30]!r} if "
-                "it means still running. If the unit failed, add it to that list, or write "
-                "'unknown' if the mode is not known.",
+                f"The mode {quote(doubts[0])} can be read two ways. {fix} if it means still "
+                "running. If the unit failed, list it with all other modes of failure in failed=, "
+                "or write 'unknown' if the mode is not known.",
                 column.index(doubts[0]),
             )
     notes.append(_note(name, states))

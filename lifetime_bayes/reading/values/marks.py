@@ -18,6 +18,7 @@ _SIGNS = (
 )
 _BRACKETS = re.compile(rf"([(\[])\s*({_NUMBER})\s*[,;]\s*({_NUMBER}|inf)\s*(\+?)\s*[\])]", re.I)
 _RANGE = re.compile(rf"({_NUMBER})\s*(?:[-\u2013]|to)\s*({_NUMBER})")
+_OPEN_CLASS = re.compile(rf"({_NUMBER})\s*-")
 _ANY = re.compile(r"[<>≤≥(\[\u2013]|(?<![eE])[+-]|to")
 
 
@@ -63,4 +64,13 @@ def split_marks(column: Column) -> Marked | None:
                 "write both brackets square. If it entered at one and failed at the other, as in "
                 "R's Surv, give them as columns called entry and time."
             )
+    if INTERVAL in states and LEFT in states:
+        top = max(x for x, state in zip(times, states, strict=True) if state == INTERVAL)
+        for text in texts:
+            if (match := _OPEN_CLASS.fullmatch(text)) and float(match[1]) == top:
+                raise DataError(
+                    f"{quote(text)} can be read two ways. Write '>{match[1]}' if these units were "
+                    f"still running, or '<{match[1]}' if they had failed by then.",
+                    column.index(text),
+                )
     return Marked(list(times), np.array(states), np.array(first), entered) if any(states) else None
