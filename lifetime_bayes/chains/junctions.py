@@ -14,7 +14,7 @@ from ..numerics.links import Curve, Link
 from .parameters import Binding, Point
 from .steps import Step, follow
 
-CERTAIN = 700.0
+CERTAIN = 600.0
 """Beyond this log cumulative hazard nothing survives, and its exponential would overflow."""
 
 
@@ -46,11 +46,11 @@ class Junction(Step):
 
 def capped(m: Math, log_cumhazard: Array) -> Array:
     """Return a log cumulative hazard that gives the same survival, and no infinity on the way."""
-    return m.where(log_cumhazard > CERTAIN, CERTAIN, log_cumhazard)
+    return m.minimum(log_cumhazard, CERTAIN)
 
 
 class _Joined(Curve):
-    """A curve made of others. Most terms of a likelihood need only its survival and hazard."""
+    """A curve made of others. It works out only what is asked for."""
 
     def __init__(self, m: Math, link: Link, curves: Sequence[Curve], log_shares: Any = ()) -> None:
         vars(self).update(m=m, link=link, curves=curves, log_shares=log_shares)
@@ -107,9 +107,11 @@ class _Mixed(_Joined):
     def log_slope(self) -> Array:  # type: ignore[override]
         return self.loghazard - self._logcdf
 
-    @property
-    def quick_logsf(self) -> Array:
-        return self._rough_logsf
+    def log_record(self, log_t: Array, failed: Array, exposed: Array) -> Array:
+        """Mix the densities of failures and the survivals of the rest, in one sum."""
+        m, pairs = self.m, zip(self._alive, self.curves, strict=True)
+        logs = (alive + m.where(failed > 0, x.loghazard, 0.0) for alive, x in pairs)
+        return exposed * self._sum(logs) - failed * log_t
 
     @cached_property
     def loghazard(self) -> Array:  # type: ignore[override]

@@ -43,11 +43,7 @@ class Design(Protocol):
 
 def time_terms(family: Chain, point: Point, log_t: Array, failed: Array, exposed: Array) -> Array:
     """Return ``failed * log h - exposed * H``; late entry is a negative exposure."""
-    curve = family.curve(point, log_t)
-    if not (point.m.symbolic or np.any(failed)):
-        return exposed * curve.quick_logsf
-    loghazard = point.m.where(abs(failed) > 0, curve.loghazard - log_t, 0.0)
-    return failed * loghazard + exposed * curve.quick_logsf
+    return family.curve(point, log_t).log_record(log_t, failed, exposed)
 
 
 def interval_terms(

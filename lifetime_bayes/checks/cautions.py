@@ -13,6 +13,7 @@ from ..chains.modes import shares_of_failure
 from ..chains.parameters import Point
 from ..data import informative, subset
 from ..distributions.family import Family
+from ..model.labels import Exchangeable
 from ..model.parts import leaves, of_steps
 from ..model.priors.marginals import Marginal
 from ..model.priors.stated import StatedMarginal
@@ -37,7 +38,7 @@ _NARROWED, _MOVED = 0.6, 1.0
 _PULL = 0.6
 """Default priors decide if they give this share of the precision, or so many deviations' shift."""
 
-_MOSTLY_SEEN = 0.8
+_MOSTLY_SEEN, _CROSSED = 0.8, 0.05
 _DRAWS = 1200
 
 
@@ -109,6 +110,22 @@ def _thin_parts(target: Target, positions: np.ndarray) -> Iterator[str]:
                 f"figures are uncertain and lean on the priors. Give {', '.join(shapes) or 'it'} a "
                 "prior from similar parts, or compare with a simpler family."
             )
+
+
+def _crossing_medians(target: Target, positions: np.ndarray) -> str | None:
+    """Say if the order of two populations' medians is open, so that their labels are too."""
+    if (populations := Exchangeable.of(target)) is None:
+        return None
+    draws = positions.reshape(len(positions), -1)
+    moved = (np.abs(populations.aligned(draws) - draws) > 1e-6).any(0).mean()
+    if min(moved, 1 - moved) < _CROSSED:
+        return None
+    return (
+        f"The populations overlap so much that their medians change order in "
+        f"{min(moved, 1 - moved):.0%} of the draws, so {' and '.join(populations.step.labels)} do "
+        "not always name the same units, and their parameters mix both. Survival and quantiles are "
+        "not affected. To describe one population, give its share or its shape a prior."
+    )
 
 
 def _unseen_survivors(target: Target, positions: np.ndarray) -> str | None:
@@ -233,6 +250,7 @@ def cautions(target: Target, positions: np.ndarray, sound: bool) -> tuple[str, .
             )
         with quietly():
             found += _thin_parts(target, positions)
+            found.append(_crossing_medians(target, positions))
             found.append(_unseen_survivors(target, positions))
             found += _about_priors(target, positions)
     return tuple(filter(None, found))

@@ -71,7 +71,10 @@ class _Tail:
         """Return the point, and the log prior density of `u` there."""
         values: dict[str, Array] = {name: np.float64(x) for name, x in self.target.fixed.items()}
         pairs = zip(self.others, rest, strict=True)
-        free = {m.name: confine(NUMPY, x, *m.finite_walls)[0] for m, x in pairs}
+        placed = [(m, *confine(NUMPY, x, *m.finite_walls)) for m, x in pairs]
+        free = {m.name: value for m, value, _ in placed}
+        # The spike at a threshold is high, but too thin to hold any mass.
+        thinness = sum(slope for m, _, slope in placed if m.ceiling < math.inf)
         if self.support == Parameter(self.marginal.domain.lower, self.marginal.domain.upper):
             free[self.marginal.name] = np.sinh(u) / self.marginal.domain.scale if self.real else u
         else:
@@ -79,7 +82,7 @@ class _Tail:
         point = Point(NUMPY, self.target.domains, values, free)
         slope = np.log(np.cosh(u)) if self.real else self.support.log_jacobian(NUMPY, u)
         slope = slope - self.marginal.domain.log_jacobian(NUMPY, point.free(self.marginal.name))
-        return point, self.marginal.log_kernel(point) + slope
+        return point, self.marginal.log_kernel(point) + slope + thinness
 
     def log_prior(self, u: np.ndarray) -> np.ndarray:
         return self._place(u, self.rest[..., :1])[1]

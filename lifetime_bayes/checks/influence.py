@@ -53,7 +53,8 @@ def _against_prior(target: Target, positions: np.ndarray) -> tuple[np.ndarray, n
 def _leaning(target: Target, index: int, draws: np.ndarray) -> float:
     marginal = target.marginals[index]
     crowds = [(np.abs(draws - wall) < _NEAR_WALL * draws.std()).mean() for wall in marginal.walls]
-    return marginal.support[int(np.argmax(crowds))] if max(crowds) > _CROWD else math.nan
+    bound = marginal.support[int(np.argmax(crowds))]
+    return bound if max(crowds) > _CROWD and bound != marginal.ceiling else math.nan
 
 
 def sensitivity(target: Target, positions: np.ndarray) -> pd.DataFrame:

@@ -41,14 +41,18 @@ def _best_fit(target: Target, positions: np.ndarray) -> np.ndarray:
         # The mean is nearer the mode than any draw is, once there are many parameters.
         size = target.family_size
         best[size:] = draws[size:, -1]
-    if not size:
-        return best
+    # A threshold would climb to the spike at the first failure.
+    delays = np.array([marginal.ceiling < np.inf for marginal in target.marginals])
+    best[delays], moving = draws[delays, -1], np.flatnonzero(~delays[:size])
 
     def log_likelihood(x: np.ndarray) -> np.ndarray:
-        rest = np.broadcast_to(best[size:, None, None], (len(best) - size, *x.shape[1:]))
-        return target.log_likelihood(np.concatenate([x, rest]))
+        positions = best[:, None, None] + np.zeros(x.shape[1:])
+        positions[moving] = x
+        return target.log_likelihood(positions)
 
-    return np.append(maximise(log_likelihood, best[:size, None], 12, 0.02).points, best[size:])
+    if moving.size:
+        best[moving] = maximise(log_likelihood, best[moving, None], 12, 0.02).points[:, 0]
+    return best
 
 
 def residuals(target: Target, position: np.ndarray) -> LifetimeData:

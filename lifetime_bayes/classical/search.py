@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..chains.parameters import POSITIVE
+from ..model.priors.marginals import confine, release
 from ..model.target import Target
-from ..numerics.backend import quietly
+from ..numerics.backend import NUMPY, quietly
 from ..numerics.optimize import Climb, Objective, derivatives, maximise
 from ..samplers import smc
 from . import spikes
@@ -29,6 +30,7 @@ _PRECISION = 1e-6
 _ROUNDS = ((10, 12), (25, 6), (60, 3), (400, 1))
 """Newton steps, and how many of the best climbs take them, after a few steps from every start."""
 
+_CLOSEST = 20.0
 _DRAG = (1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0)
 _PROBE = (1.0, 2.0)
 
@@ -196,13 +198,26 @@ def _judge(target: Target, objective: Objective, climb: Climb) -> Optimum:
 
 def _best_regular(target: Target, objective: Objective, starts: np.ndarray) -> Climb:
     """Return the best climb that ends on no spike, if there is one; a maximum goes first."""
-    climb = maximise(objective, starts, 12, 1e-3)
+    walls = [m.finite_walls if m.ceiling < np.inf else [None, None] for m in target.marginals]
+    closest = np.array([np.inf if upper is None else _CLOSEST for _, upper in walls])[:, None, None]
+
+    def placed(y: np.ndarray) -> np.ndarray:
+        """Stretch the way to a threshold's first failure, which a climb would otherwise stall at."""
+        rows = zip(np.minimum(y, closest), walls, strict=True)
+        return np.array([confine(NUMPY, row, *ends)[0] for row, ends in rows])
+
+    def stretched(y: np.ndarray) -> np.ndarray:
+        return objective(placed(y))
+
+    points = np.array([release(row, *ends) for row, ends in zip(starts, walls, strict=True)])
+    climb = maximise(stretched, points, 12, 1e-3)
     for iterations, count in ((25, 16), (80, 6)):
-        smooth = [not _on_spike(target, x) for x in climb.points.T]
+        smooth = [not _on_spike(target, x) for x in placed(climb.points[..., None])[..., 0].T]
         if any(smooth):
             climb = Climb(climb.points[:, smooth], climb.values[smooth], climb.axes[smooth])
-        climb = _best(objective, climb, count)
-        climb = maximise(objective, climb.points, iterations, axes=climb.axes)
+        climb = _best(stretched, climb, count)
+        climb = maximise(stretched, climb.points, iterations, axes=climb.axes)
+    climb = maximise(objective, placed(climb.points[..., None])[..., 0], 10)
     each = [
         Climb(climb.points[:, [i]], climb.values[[i]], climb.axes[[i]])
         for i in np.argsort(-climb.values)

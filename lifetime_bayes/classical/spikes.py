@@ -14,7 +14,7 @@ from ..model.parts import Part, leaves, thresholds
 from ..model.target import Target
 
 _FEW, _NARROW = 5, 0.05
-"""A spike spans fewer failure times than the first, in less than the second share of their spread."""
+"""A spike spans fewer failures than the first, in less than the second share of their spread."""
 
 
 def free_thresholds(target: Target) -> list[str]:
@@ -60,11 +60,12 @@ def at_first_failure(target: Target, position: np.ndarray) -> list[str]:
 def on_a_few_points(target: Target, position: np.ndarray) -> bool:
     """Say whether a population or an unnamed mode is a narrow peak on a few failures."""
     data, point = informative(target.data), target.point(position)
-    times = np.log(np.unique(data.upper[~data.right]))
+    times, count = np.log(data.upper[~data.right]), data.count[~data.right]
     for part in _hidden(target) if times.size else ():
         delay = sum(map(point.value, thresholds(target.family, data))) * part.delayed
         low, high = np.log(Distribution(part.family, point).ppf([0.1, 0.9]) + delay)
-        few = ((times > low) & (times < high)).sum() < _FEW
+        inside = (times > low) & (times < high)
+        few = count @ inside < _FEW or np.unique(times[inside]).size < 3
         if few and high - low < _NARROW * np.ptp(np.quantile(times, [0.1, 0.9])):
             return True
     return False

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..chains.junctions import Competing, Junction
+from ..chains.junctions import Competing, Junction, Mixture
 from ..chains.steps import Step
 from ..data import LifetimeData, informative, subset
 from ..distributions.family import Family
@@ -38,6 +38,8 @@ class Part:
         Whether its time begins at a threshold.
     masked : float
         The earliest age by which a unit failed that may, or may not, be one of its own.
+    population : bool
+        Whether it describes only some of the units.
     """
 
     family: Family
@@ -46,12 +48,23 @@ class Part:
     hidden: bool = False
     delayed: bool = False
     masked: float = np.inf
+    population: bool = False
 
     @cached_property
     def data(self) -> LifetimeData:
         """The `records` that carry information."""
         assert self.records is not None
         return informative(self.records)
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation of the log failure times; 0 if there are none."""
+        times, count = np.log(self.data.upper[~self.data.right]), self.data.count[~self.data.right]
+        if not times.size:
+            return 0.0
+        return float(
+            np.sqrt(np.average((times - np.average(times, weights=count)) ** 2, weights=count))
+        )
 
     @property
     def first_failure(self) -> float:
@@ -87,6 +100,7 @@ def walk(whole: Part, top: bool = True) -> Iterator[Part]:
             for label, steps in zip(step.labels, step.parts, strict=True):
                 inner = _mode(whole, label) if named else replace(whole, hidden=True)
                 inner = replace(inner, family=of_steps(family, steps, label), label=label)
+                inner = replace(inner, population=inner.population or isinstance(step, Mixture))
                 yield from walk(inner, False)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from graphlib import TopologicalSorter
@@ -57,6 +57,8 @@ class Target:
         The parameters that are reported, in the order that users know.
     restrictions : tuple of Restriction
         What the prior requires of several parameters together.
+    preference : tuple or None
+        For the chains alone, a further log density with its numbers; see `labels`.
     """
 
     def __init__(
@@ -82,6 +84,7 @@ class Target:
         self.family_size = sum(name in self.family.domains for name in self.names)
         composite = self.family.composite
         self.restrictions = restrictions(self.family, self.data, self.priors) if composite else ()
+        self.preference: tuple[Callable, list[float]] | None = None
         self._omitted: tuple[str, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -159,8 +162,12 @@ class Target:
             return True
         parts = leaves(self.family, self.data)
         sizes = [len(part.family.domains.keys() & {*self.names}) for part in parts]
-        hidden = any(part.hidden for part in parts)
-        return not hidden and max(sizes) <= 2 and sum(sizes) == self.family_size
+        return not self.hidden and max(sizes) <= 2 and sum(sizes) == self.family_size
+
+    @property
+    def hidden(self) -> bool:
+        """Whether some part has to find its own failures, so that there may be many maxima."""
+        return self.family.composite and any(x.hidden for x in leaves(self.family, self.data))
 
     @property
     def proper(self) -> bool:

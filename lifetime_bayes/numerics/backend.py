@@ -22,7 +22,7 @@ NEGLIGIBLE = -37.0
 LOG_2 = math.log(2.0)
 
 _ELEMENTARY = frozenset(
-    {"exp", "expm1", "log", "log1p", "sqrt", "sinh", "arcsinh", "where", "isnan"}
+    {"exp", "expm1", "log", "log1p", "sqrt", "sinh", "arcsinh", "minimum", "where", "isnan"}
 )
 
 
@@ -49,8 +49,8 @@ class Primitive:
 class Math:
     """Elementary and log-space functions on NumPy arrays.
 
-    Offers ``exp``, ``expm1``, ``log``, ``log1p``, ``sqrt``, ``sinh``, ``arcsinh``, ``where`` and
-    ``isnan``, the functions of `scipy.special` by name, and the methods below.
+    Offers ``exp``, ``expm1``, ``log``, ``log1p``, ``sqrt``, ``sinh``, ``arcsinh``, ``minimum``,
+    ``where`` and ``isnan``, the functions of `scipy.special` by name, and the methods below.
     """
 
     symbolic = False
@@ -115,7 +115,8 @@ class Math:
     def logaddexp(self, a: Array, b: Array) -> Array:
         """Return ``log(exp(a) + exp(b))``."""
         if not self.symbolic:
-            return np.maximum(a, b) + np.log1p(np.exp(-np.abs(a - b)))
+            top = np.maximum(a, b)
+            return top + np.log1p(np.exp(np.minimum(a, b) - top))
         first = a > b
         return self.where(first, a, b) + self.log1p(self.exp(self.where(first, b - a, a - b)))
 

@@ -22,6 +22,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from .backend import NEGLIGIBLE, Array, Math
 
 type Link = Literal["time", "odds", "hazard", "reversed"]
@@ -86,10 +88,12 @@ class Curve:
         """The log survival function."""
         return -self.m.exp(self.value) if self.link == "hazard" else self._log_tails[1]
 
-    @property
-    def quick_logsf(self) -> Array:
-        """The same, for a sum of such terms: where it is tiny, its last digits may be lost."""
-        return self.logsf
+    def log_record(self, log_t: Array, failed: Array, exposed: Array) -> Array:
+        """Return ``failed * log h - exposed * H``, with the hazard per unit of time."""
+        if not (self.m.symbolic or np.any(failed)):
+            return exposed * self.logsf
+        loghazard = self.m.where(abs(failed) > 0, self.loghazard - log_t, 0.0)
+        return failed * loghazard + exposed * self.logsf
 
     @property
     def logcdf(self) -> Array:

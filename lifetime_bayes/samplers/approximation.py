@@ -9,6 +9,9 @@ from ..model.priors.marginals import confine, release
 from ..model.target import Target
 from ..numerics.backend import NUMPY, Array, quietly
 from ..numerics.optimize import maximise
+from .mixture import Mixture
+
+_NEGLIGIBLE = 9.0
 
 
 def rough_sample(target: Target, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -39,3 +42,24 @@ def rough_sample(target: Target, size: int, rng: np.random.Generator) -> np.ndar
         draws = np.vstack([place(mode.points + spread)[0][:count], rest])
     allowed = np.flatnonzero(target.allows(target.point(draws))) if target.restrictions else []
     return draws[:, np.resize(allowed, size)] if len(allowed) else draws
+
+
+def around_peaks(target: Target, starts: np.ndarray) -> Mixture | None:
+    """Climb the posterior from each column of `starts`, and cover the peaks that matter."""
+    climb = maximise(lambda x: target.log_prior(x) + target.log_likelihood(x), starts, 12, 0.05)
+    masses = climb.values + np.linalg.slogdet(climb.axes)[1]
+    kept: list[int] = []
+    for index in np.argsort(-masses):
+        gaps = np.linalg.solve(
+            climb.axes[kept], (climb.points[:, [index]] - climb.points[:, kept]).T[..., None]
+        )
+        if masses[index] > masses.max() - _NEGLIGIBLE and ((gaps**2).sum((1, 2)) > 1).all():
+            kept.append(index)
+    if not kept:
+        return None
+    # The transposed factor of a QR decomposition is the Cholesky factor, up to signs.
+    roots = np.linalg.qr(climb.axes[kept].swapaxes(1, 2), mode="r").swapaxes(1, 2)
+    roots *= np.sign(np.diagonal(roots, axis1=1, axis2=2))[:, None]
+    return Mixture(
+        np.full((1, len(kept)), 1 / len(kept)), climb.points[:, kept].T[None], roots[None]
+    )

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..model import propriety
+from ..model.labels import Exchangeable
 from ..model.target import Target
 from ..support.progress import progress
 from . import diagnostics as checks
@@ -161,7 +162,10 @@ class _Effort:
 
     def _run_chains(self, settings: Settings, start: np.ndarray) -> _Attempt:
         pooled = start.reshape(len(start), -1)
-        coordinates, starts, _ = Coordinates.fit(self.target, pooled)
+        target = self.target
+        if populations := Exchangeable.of(target):
+            target = populations.unordered(pooled := populations.aligned(pooled))
+        coordinates, starts, _ = Coordinates.fit(target, pooled)
         starts = starts[:, np.isfinite(starts).all(0)]
         if not starts.size:
             raise smc.SamplingError(f"No chain could be started. {_ADVICE}.")
@@ -179,6 +183,7 @@ class _Effort:
                 **own,
             )
         positions = coordinates.positions(y[..., :: settings.thin])[0]
+        positions = populations.sorted(positions) if populations else positions
         table = checks.convergence(positions, self.target.names, resampled=False)
         faults = checks.mixing_faults(table, settings.chains)
         kept = {name: values[:, :: settings.thin] for name, values in statistics.items()}

@@ -17,7 +17,7 @@ import numpy as np
 from ..model.target import Target
 from ..numerics.backend import Array, quietly
 from ..support.progress import Report
-from .approximation import rough_sample
+from .approximation import around_peaks, rough_sample
 from .coordinates import Coordinates
 from .mixture import Mixture, resample
 
@@ -29,6 +29,8 @@ MOST_PARAMETERS = 8
 
 _MAX_STAGES = 150
 _WIDENING = 2.0
+_REFITS, _WELL_COVERED = 5, 0.3
+"""Where there may be many peaks, the proposal is refitted until this share of its draws counts."""
 
 
 class SamplingError(RuntimeError):
@@ -204,6 +206,48 @@ class _Run:
             still &= ~accept
         return proposals, np.hstack(ratios)
 
+    def peaks(self) -> tuple[_Particles, np.ndarray] | None:
+        """Return a weighted sample from around the posterior's peaks.
+
+        Tempering can pass by a peak that is narrow and high, such as a sudden wear-out.
+        """
+        shape, pooled = (
+            self.excess.shape,
+            self.particles.positions.reshape(len(self.target.names), -1),
+        )
+        starts = np.hstack([self.rng.choice(pooled, 8, axis=1), self.origin.draw(self.rng, (4,))])
+        if (law := around_peaks(self.target, starts)) is None:
+            return None
+        positions = law.draw(shape[0] * (shape[1] // 2), self.rng)
+        found = _Particles.at(self.origin, positions.reshape(len(positions), shape[0], -1))
+        ratios = found.start + found.gain - law.logpdf(positions).reshape(shape[0], -1)
+        return (found, _normalised(ratios)) if np.isfinite(ratios).any(-1).all() else None
+
+    def refit(
+        self,
+        size: int,
+        proposals: list[_Particles],
+        ratios: np.ndarray,
+        peaks: tuple[_Particles, np.ndarray] | None = None,
+        own: int = 1,
+    ) -> None:
+        """Adapt to the particles, each of weight `own`, and to proposals by their effective number.
+
+        Any `peaks` get a fixed share, so the result is then no posterior sample until a second refit.
+        """
+        fresh = _normalised(ratios)
+        trust, count = 1 / (fresh**2).sum(-1, keepdims=True), self.excess.shape[1]
+        pooled = [self.particles, *proposals]
+        weights = np.hstack([np.full(self.excess.shape, own), fresh * trust]) / (
+            own * count + trust
+        )
+        if peaks:
+            pooled, weights = [*pooled, peaks[0]], np.hstack([0.75 * weights, 0.25 * peaks[1]])
+        self.particles = _Particles(
+            *(np.concatenate([getattr(p, k) for p in pooled], -1) for k in vars(self.particles))
+        )
+        self.adapt(weights, size, min(self.components + 3, 3 * len(self.target.names)), 10)
+
     def temper(self, report: Report | None = None) -> int:
         """Raise the likelihood's power to 1 if that is possible; return the number of stages."""
         stages = 0
@@ -252,18 +296,16 @@ def sample(
     """
     with quietly():
         run = _Run(target, (runs, particles), rng)
-        stages, components = run.temper(report), run.components
+        stages = run.temper(report)
         # Refit to a larger weighted sample, which shows the tails that the particles only hint at.
-        proposals, ratios = run.move(unmoved=0.1, least=2, most=6)
-        settled = run.particles
-        pooled = [settled, *proposals]
-        run.particles = _Particles(
-            *(np.concatenate([getattr(p, k) for p in pooled], -1) for k in vars(settled))
+        run.refit(
+            draws, *run.move(unmoved=0.1, least=2, most=6), run.peaks() if target.hidden else None
         )
-        fresh = _normalised(ratios)
-        trust = 1 / (fresh**2).sum(-1, keepdims=True)
-        weights = np.hstack([np.ones((runs, particles)), fresh * trust]) / (particles + trust)
-        run.adapt(weights, draws, min(components + 3, 3 * len(target.names)), iterations=10)
+        for _ in range(_REFITS * target.hidden):
+            proposals, ratios = run.move(unmoved=1.0, least=-(-2 * particles // draws), most=1)
+            run.refit(draws, proposals, ratios, own=0)
+            if (1 / (_normalised(ratios) ** 2).sum(-1)).min() > _WELL_COVERED * ratios.shape[1]:
+                break
         least = max(3, -(-4 * particles // draws))
         _, ratios = run.move(unmoved=0.02, least=least, most=max(least, 12))
     return Population(run.particles.positions, ratios, stages, bool(run.power.min() >= 1))

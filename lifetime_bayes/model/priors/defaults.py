@@ -28,6 +28,7 @@ COEFFICIENT_SPREAD = 2.5
 SHARPNESS_SPREAD = 3.0
 """Spread of the log of the one shape that says how closely lives cluster."""
 
+_POPULATION_SPREAD = 1.25
 _HALF_FAILED = -math.log(0.75)
 
 
@@ -143,9 +144,14 @@ class Defaults:
             return independent_prior(family, name, centre.log_time + beyond, wider)
         # With no failure there is no shape to learn, and a wider prior would only add absurd ones.
         if name in family.sharpness.names[:1] and domain in (SHAPE, POSITIVE) and data.n_failures:
-            # A wider prior would reward an unnamed part for closing in on a few tied failures.
-            spread = SHAPE.spread if self.part.hidden else SHARPNESS_SPREAD
-            return kinds.LogNormal(0.0, spread / abs(family.sharpness.terms[0][1]))
+            power = family.sharpness.terms[0][1]
+            if not self.part.hidden:
+                return kinds.LogNormal(0.0, SHARPNESS_SPREAD / abs(power))
+            # A part scatters less than all failures together, as a rule. A wider prior would
+            # reward it for closing in on a few tied ones.
+            centre = math.log(2 / self.part.scatter) if self.part.scatter > 1e-9 else 0.0
+            spread = _POPULATION_SPREAD if self.part.population else SHAPE.spread
+            return kinds.LogNormal(centre / power, spread / abs(power))
         if domain == SHARE and any(x.bounded and name in x.names for x in family.steps):
             # The units that can fail may be a tiny share of all.
             return kinds.Beta(1.0, 0.5)

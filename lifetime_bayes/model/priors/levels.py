@@ -142,8 +142,7 @@ def _widened(part: Part, centre: Centre) -> tuple[Centre, float, float]:
     if part.hidden and data.n_failures:
         # Its failures may be any of them: few of many units, or all of a few.
         level = min(math.log(centre.cumulative_hazard), 0.0) / 2
-        spread = np.average((np.log(failed[0]) - centre.log_time) ** 2, weights=failed[1])
-        time = math.hypot(0.3, _SPREAD * math.sqrt(spread))
+        time = math.hypot(0.3, _SPREAD * part.scatter)
     if part.delayed:
         # The time beyond the threshold is the whole age at most, and at least that since the first.
         mean = np.average(failed[0], weights=failed[1]) if data.n_failures else np.nan
