@@ -22,6 +22,7 @@ COLUMNS = {
     "inspected": "the numbers inspected, in an inspection table",
     "failures": "the numbers found failed, in an inspection table",
     "shipped": "the numbers shipped, in a warranty table",
+    "id": "the names of units, if each row is a stretch of a life from --entry to --time",
 }
 READING = (
     *COLUMNS,

@@ -10,7 +10,7 @@ import numpy as np
 from ..data import checks
 from ..data.checks import DataError, Floats, Integers, listing, quote, refuse
 from ..data.lifetimes import LifetimeData
-from . import bounds, conventions, tallies, totals, warranty
+from . import bounds, conventions, histories, tallies, totals, warranty
 from .cells import Cells, Column, Uncalculated, is_missing
 from .headers import key, same_unit, unit_of
 from .roles import FLAGS, Assignment
@@ -281,6 +281,9 @@ class Assembly:
         covariates = checks.as_covariates(self._covariates(frame), len(self.cells.lines))
         if covariates is not None and source is not None:
             covariates = covariates.iloc[source]
+        rows["covariates"] = covariates
+        if found.has("id"):
+            rows = histories.joined(rows, found, self.cells)
         used = (*found.free, *roles.values(), *found.returns)
         unused = [name for name in self.cells.columns if name not in used]
         notes += [f"Covariates: {listing(found.free)}."] * bool(found.free)
@@ -291,7 +294,7 @@ class Assembly:
                 "are not converted. Leave unit= out, or rename the column."
             )
         build: Any = LifetimeData.interval if "lower" in rows else LifetimeData
-        data = build(**rows, covariates=covariates, unit=unit if self.unit is None else self.unit)
+        data = build(**rows, unit=unit if self.unit is None else self.unit)
         return data.replace(notes=notes)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..data.checks import DataError, is_sequence, listing
-from . import doubts, warranty
+from . import doubts, histories, warranty
 from .cells import Cells, Column, is_missing, is_value
 from .conventions import CONVENTIONS, MINITAB, OWN
 from .headers import is_about_censoring, key, known_unit, split_name, suggests
@@ -274,6 +274,7 @@ def assign_columns(
         _find_times(found, dated)
         _find_tally(found)
         _find_truncation(found)
+        histories.find_id(found)
         if not found.has("inspected", "failures"):
             _find_flag(found, values["failed"] is not None and not found.has("mode"))
             found.take("count", [n for n in found.named("count") if split_name(n)[1] is None])

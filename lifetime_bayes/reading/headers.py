@@ -65,6 +65,7 @@ _NAMES = {
     r"|reliability|hazard",
     "shipped": rf"{_SO_MANY}(shipped|sold|delivered)|shipments?|sales|(qty|quantity) in service"
     r"|ship (qty|quantity)",
+    "id": r"(.* )?id|(unit|item|specimen|subject|patient|serial)( ?(id|no|nr|number))?",
     "cohort": r"((ship|shipment|sales?|production) )?(week|month|period|date)( .*)?|cohort",
     "start": r"(start|begin|install|installation|in service)( date| time)?|from"
     r"|(date )?(started|installed)( on| at)?",

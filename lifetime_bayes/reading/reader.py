@@ -52,6 +52,7 @@ def read_data(
     failures: str | None = None,
     shipped: str | None = None,
     ages: str | None = None,
+    id: str | None = None,
 ) -> LifetimeData:
     """Read lifetimes from a text file, a workbook, a frame or arrays.
 
@@ -104,6 +105,9 @@ def read_data(
         How such a table gives ages: each unit was inspected once; a failure lies between one
         inspection, or month, and the next; it lies at exactly that age; or as for "interval",
         but with running totals of failures.
+    id : str, optional
+        The units' names, where each row is a stretch of a life from `entry` to `time`; see
+        `LifetimeData.episodes`.
 
     Returns
     -------
@@ -127,6 +131,7 @@ def read_data(
     chosen = {"time": time, "event": event, "censored": censored, "lower": lower, "upper": upper}
     chosen |= {"entry": entry, "count": count, "start": start, "end": end, "cutoff": cutoff}
     chosen |= {"mode": mode, "inspected": inspected, "failures": failures, "shipped": shipped}
+    chosen["id"] = id
     values: dict[str, Any] = {"failed": failed, "until": until, "dayfirst": dayfirst}
     values |= {"decimal": decimal, "totals": totals, "ages": ages}
     form: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "delimiter": _mark(delimiter)}
