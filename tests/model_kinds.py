@@ -101,6 +101,7 @@ class Kind:
                 lower, upper, mode = 90.0, np.inf, None
             elif kind == 3:
                 lower, upper = 50 * (life // 50), 50 * (life // 50 + 1)
+                mode = mode if index < 20 else None  # each such row costs an integral
             rows.append((lower, upper, entry, cutoff, None if index % 7 == 0 else mode, load))
         lower, upper, entry, cutoff, mode, loads = map(list, zip(*rows, strict=True))
         covariates = pd.DataFrame({"load": map(self.cell, loads)}) if self.options else None

@@ -180,7 +180,7 @@ def test_compare_writes_its_table(run, lives):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("volts.csv", "Pass --event volts if 1 means failed"),
+        ("volts.csv", "Pass --event volts and, with --failed"),
         ("volts.csv --formula amps", "'amps' in --formula does not name"),
         ("volts.csv --formula volts+(", "Cannot read the formula"),
         ("volts.csv --formula time~volts", "only the right side"),

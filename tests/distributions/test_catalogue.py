@@ -41,6 +41,7 @@ ON_TIME = {
     "Inverse": lambda law: law.sf(1 / T),
     "Power": lambda law, power: law.cdf(T**power),
     "Scale": lambda law, scale: law.cdf(T / scale),
+    "Threshold": lambda law, threshold: law.cdf(T - threshold),
 }
 
 

@@ -43,12 +43,17 @@ def frozen(family, size=3):
     return family.freeze(**example_values(family, size))
 
 
+def lower_tails(family, tails):
+    """A double cannot tell times just past a threshold from it; test_thresholds.py covers them."""
+    return tails[-2:] if family.delayed else tails
+
+
 @cache
 def grid(family):
     """Times from far in one tail to far in the other, each with its parameter values."""
     dist = frozen(family)
     t, *values = np.broadcast_arrays(
-        np.vstack([dist.ppf(TAILS), dist.isf(TAILS)]), *dist.params.values()
+        np.vstack([dist.ppf(lower_tails(family, TAILS)), dist.isf(TAILS)]), *dist.params.values()
     )
     representable = (t > 1e-300) & (t < 1e300)
     assert representable.mean() > 0.7
@@ -76,8 +81,9 @@ def test_density_integrates_to_one_and_to_the_cdf(family):
 
 
 def test_quantile_inverts_the_cdf_in_both_tails(family):
-    dist, p = frozen(family), np.vstack([[1e-300], TAILS])
-    for quantile, log_tail in ((dist.ppf, dist.logcdf), (dist.isf, dist.logsf)):
+    dist, tails = frozen(family), np.vstack([[1e-300], TAILS])
+    sides = (dist.ppf, dist.logcdf, lower_tails(family, tails)), (dist.isf, dist.logsf, tails)
+    for quantile, log_tail, p in sides:
         t = quantile(p)
         assert (t >= 0).all()
         representable = (t > 1e-300) & (t < 1e300)

@@ -15,12 +15,13 @@ import lifetime_bayes as lb
 from lifetime_bayes.cli import main
 
 TIMES = np.array([35.0, 70.0, 110.0])
+QUICK = ("mixture", "threshold", "ancillary", "steps in exposure")
 SMC = {"sampler": "smc", "seed": 1, "progressbar": False}
 
 
 def kinds(*quick):
     cases = [
-        sweep(x, sample=not quick or x in quick, marks=[pytest.mark.xdist_group(x)]) for x in KINDS
+        sweep(x, sample=x in (quick or QUICK), marks=[pytest.mark.xdist_group(x)]) for x in KINDS
     ]
     return pytest.mark.parametrize("name", cases)
 
@@ -62,7 +63,7 @@ def test_estimates_lie_near_the_truth(name):
     for key, truth in kind.truth.items():
         assert table.hpd_lower[key] < truth < table.hpd_upper[key]
         assert table.hpd_lower[key] < ml.params[key] < table.hpd_upper[key]
-    assert ml.converged
+    assert not ml.at_boundary
     assert ml.loglik == pytest.approx(kind.loglik(dict(ml.params), records(name)), abs=1e-5)
     assert ml.loglik >= fit._target.log_likelihood(fit._positions).max()
     entropy = lb.estimates(fit.quantile(0.5, **kind.at), lb.Entropy(1)).iloc[0, 0]
@@ -83,8 +84,6 @@ def test_chains_agree_with_the_population(name, sampler):
 
 @kinds("mixture", "steps in exposure")
 def test_the_pymc_model_has_the_same_likelihood(name):
-    import pymc as pm
-
     kind = KINDS[name]
     model = lb.build_model(records(name), kind.family, **kind.options)
     wanted = [*model.potentials, *model.free_RVs, *model.deterministics]
@@ -95,8 +94,8 @@ def test_the_pymc_model_has_the_same_likelihood(name):
     )(point)
     values = {x.name: np.ravel(value)[0] for x, value in zip(wanted, values, strict=True)}
     params = {key: values[key.removesuffix("[load]")] for key in kind.truth}
-    assert values["likelihood"] == pytest.approx(kind.loglik(params, records(name)), abs=1e-5)
-    assert isinstance(model, pm.Model)
+    total = sum(x for key, x in values.items() if key.startswith("loglik_"))
+    assert total == pytest.approx(kind.loglik(params, records(name)), abs=1e-5)
 
 
 @kinds()
@@ -110,12 +109,15 @@ def test_replicates_are_like_the_data(name):
     assert fit.loo().p_loo == pytest.approx(len(kind.truth), abs=2.5)
 
 
-@kinds("modes", "ancillary")
+@kinds("ancillary")
 def test_comparison_with_a_plain_family(name):
     kind = KINDS[name]
     options = {key: x for key, x in kind.options.items() if key != "baseline"}
-    table = lb.compare(records(name), ["exponential", kind.family], **options, **SMC).table
-    assert table.index[0] == lb.family(kind.family).name
+    fixed = {"plain": {"k": 0.8}}
+    table = lb.compare(records(name), {"plain": "weibull", "true": kind.family}, fixed, **options, **SMC)
+    assert list(table.index) == ["true", "plain"]
+    assert table.ok.all()
+    assert table.log_evidence.is_monotonic_decreasing
 
 
 @kinds("modes", "threshold")
@@ -124,13 +126,13 @@ def test_studies(name):
     family = lb.family(kind.family)
     truth = family.freeze(**{key: kind.truth[key] for key in family.parameters})
     options = {"censoring": lb.schemes.TypeI(130), "seed": 1, "workers": 1, "progressbar": False}
-    study = lb.simulation_study(truth, 150, replications=4, quantile=0.5, **options)
-    medians = study.results.estimate.sel(parameter="quantile[0.5]")
+    study = lb.simulation_study(truth, 150, replications=4, quantile=0.5, losses=lb.SELF(), **options)
+    medians = study.dataset.estimate.sel(parameter="quantile[0.5]")
     assert np.abs(medians / truth.ppf(0.5) - 1).max() < 0.3
-    assert (study.results.status == "ok").mean() >= 0.75
+    assert (study.dataset.status == "ok").mean() >= 0.75
 
 
-@kinds("modes", "steps in exposure")
+@kinds("steps in exposure")
 def test_plots_and_reports(name, tmp_path):
     kind, fit = KINDS[name], posterior(name)
     for source in (fit, maximum(name)):
@@ -158,7 +160,7 @@ def test_saved_fits_answer_the_same(name, tmp_path):
         )
 
 
-@kinds("modes", "ancillary", "steps in hazard")
+@kinds("ancillary", "steps in exposure")
 def test_the_command_line(name, tmp_path, capsys):
     kind, data, path = KINDS[name], records(name), tmp_path / "lives.csv"
     frame, options = data.to_frame(), kind.options

@@ -240,3 +240,17 @@ def test_a_slip_among_numbers_is_named(read):
     data = LifetimeData([9, 8, 6, 5, 2, 3], covariates={"volts": volts})
     with pytest.raises(DataError, match=r"'2O'.*C\(volts\)"):
         lb.fit_classical(data, "weibull", formula="volts")
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        ("id,start,stop,event", {}),
+        ("subject,_t0,_t,_d", {}),
+        ("rig,on,off,broke", {"id": "rig", "entry": "on", "time": "off", "event": "broke"}),
+    ],
+)
+def test_rows_of_one_unit_are_joined(read, header, options):
+    data = read(f"{header},volts\na,0,5,0,20\nb,2,4,0,20\na,5,9,1,30\n", **options)
+    assert (list(data.entry), list(data.lower), list(data.exact)) == ([0, 2], [9, 4], [True, False])
+    assert data.covariates.to_dict("list") == {"volts": [lb.Steps({0: 20, 5: 30}), lb.Steps({0: 20})]}

@@ -56,6 +56,7 @@ def units(data):
         ("time,wheel\n5,F\n8,R", ["5 8+", "5 8", "5 8"]),
         ("months,status\n5,Left\n8,Working", ["5 8+"]),
         ("time,time2,event\n1,5,1\n2,8,1", ["1|5 2|8", "1-5 2-8", "1 2", "1 2"]),
+        ("id,start,stop,event\na,0,5,1\na,5,8,0", ["5 5|8+"]),
         ("enter,time,event\n1,5,1\n2,8,0", ["1|5 2|8+", "5 8+", "5 8+"]),
         ("cycles,status,frequency\n5,F,1\n8,S,10", ["5 8+x10", "5 8+", "5 8+"]),
         ("time,failures\n5,2\n8,1", ["5x2 8", "5 8", "5 8"]),
