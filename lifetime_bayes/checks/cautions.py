@@ -13,7 +13,6 @@ from ..chains.modes import shares_of_failure
 from ..chains.parameters import Point
 from ..data import informative, subset
 from ..distributions.family import Family
-from ..model.labels import Exchangeable
 from ..model.parts import leaves, of_steps
 from ..model.priors.marginals import Marginal
 from ..model.priors.stated import StatedMarginal
@@ -23,6 +22,7 @@ from ..samplers import smc
 from ..samplers.approximation import rough_sample
 from ..support.tables import number
 from . import influence
+from .labels import Exchangeable
 from .misfit import misfit
 
 _LIVES = {"the B10 life": 0.1, "the median life": 0.5}

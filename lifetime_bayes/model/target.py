@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from graphlib import TopologicalSorter
@@ -57,8 +57,6 @@ class Target:
         The parameters that are reported, in the order that users know.
     restrictions : tuple of Restriction
         What the prior requires of several parameters together.
-    preference : tuple or None
-        For the chains alone, a further log density with its numbers; see `labels`.
     """
 
     def __init__(
@@ -84,7 +82,6 @@ class Target:
         self.family_size = sum(name in self.family.domains for name in self.names)
         composite = self.family.composite
         self.restrictions = restrictions(self.family, self.data, self.priors) if composite else ()
-        self.preference: tuple[Callable, list[float]] | None = None
         self._omitted: tuple[str, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:

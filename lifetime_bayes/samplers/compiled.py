@@ -8,7 +8,7 @@ that, which halves the wait for a first fit. The price is the use of nutpie's pr
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, ClassVar
 
@@ -21,7 +21,7 @@ from nutpie.compile_pymc import CompiledPyMCModel, address_as_void_pointer
 from pytensor.graph import clone_replace, rewrite_graph
 
 from ..chains.likelihood import TERMS
-from . import graph
+from . import branches, graph
 
 _DOUBLES = numba.types.CPointer(numba.types.double)
 _SIZE, _STATUS, _USER = numba.types.uint64, numba.types.int64, numba.types.voidptr
@@ -48,28 +48,41 @@ def _table(layout: np.ndarray) -> Any:
     return numba.carray(address_as_void_pointer(layout[0]), (layout[1], layout[2]), np.float64)
 
 
-def _compile_density(model: Any) -> Any:
-    """Compile the log density and its gradient, as a C function that is given its data."""
+def _compile_density(model: Any) -> Callable:
+    """Compile the log density and its gradient, as a function of the coordinates and the data."""
     inputs = {name: kind() for name, kind in _INPUTS.items()}
     (y,), (density,) = model.value_vars, model.replace_rvs_by_values(model.potentials)
     density = clone_replace(density, {data: inputs[data.name] for data in model.data_vars})
     density = rewrite_graph(density, include=["canonicalize", "stabilize"])
     outputs = [density, pt.grad(density, y)]
     function = pytensor.function([y, *inputs.values()], outputs, "NUMBA", on_unused_input="ignore")
-    evaluate = function.vm.jit_fn
+    return function.vm.jit_fn
+
+
+def _unfolded(evaluate: Callable) -> Callable:
+    @numba.njit
+    def density(y: np.ndarray, _: np.ndarray, *data: np.ndarray) -> tuple:
+        value, slope = evaluate(y, *data)
+        return value[()], slope
+
+    return density
+
+
+def _for_nutpie(density: Callable) -> Any:
+    """Make a C function that is given its data."""
 
     @numba.cfunc(_STATUS(_SIZE, _DOUBLES, _DOUBLES, _DOUBLES, _USER))
     def log_density(size: Any, at: Any, gradient: Any, value: Any, user: Any) -> int:
-        layout = numba.carray(user, (6, 3), np.int64)
+        layout = numba.carray(user, (7, 3), np.int64)
         numbers = numba.carray(address_as_void_pointer(layout[0, 0]), layout[0, 2], np.float64)
         times, intervals, narrow = _table(layout[1]), _table(layout[2]), _table(layout[3])
-        modes, mode_intervals = _table(layout[4]), _table(layout[5])
+        modes, by_mode, folds = _table(layout[4]), _table(layout[5]), _table(layout[6])
         try:
             y = numba.carray(at, numba.int64(size))
-            result, slope = evaluate(y, numbers, times, intervals, narrow, modes, mode_intervals)
+            total, slope = density(y, folds, numbers, times, intervals, narrow, modes, by_mode)
         except Exception:
             return _NOT_FINITE
-        total = value[0] = result[()]
+        value[0] = total
         for i in range(size):
             gradient[i] = slope[i]
             total += slope[i]
@@ -82,9 +95,11 @@ class Shortcut:
     """A compiled model, with the methods of `nuts._Public`."""
 
     options: ClassVar = {"return_raw_trace": True}
+    folds = True
 
     def __init__(self, model: Any) -> None:
-        self.density = _compile_density(model)
+        evaluate = _compile_density(model)
+        self.density = cache(lambda wrap: _for_nutpie(wrap(evaluate)))
 
     def with_data(self, data: Mapping[str, np.ndarray], starts: np.ndarray) -> Any:
         size = len(starts)
@@ -93,10 +108,11 @@ class Shortcut:
             return np.ascontiguousarray(starts[:, seed % starts.shape[1]])
 
         arrays = {
-            key: np.array(data.get(key, []), dtype=float, order="C", ndmin=2) for key in _INPUTS
+            key: np.array(data.get(key, []), dtype=float, order="C", ndmin=2)
+            for key in (*_INPUTS, "branches")
         }
         return CompiledPyMCModel(
-            compiled_logp_func=self.density,
+            compiled_logp_func=self.density(branches.folded if "branches" in data else _unfolded),
             compiled_expand_func=_copy_draw(),
             initial_point_func=start,
             shared_data=arrays,  # which keeps alive what `user_data` points to

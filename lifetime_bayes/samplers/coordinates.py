@@ -299,6 +299,12 @@ class Coordinates:
         count = straightened(self.target)
         return np.array([*map(point.free, self.target.names[:count]), *y[count:]]), log_jacobian
 
+    def log_density(self, y: np.ndarray) -> np.ndarray:
+        """Return the log posterior density of coordinates, up to a constant."""
+        positions, log_jacobian = self.positions(y)
+        prior = self.target.log_prior(positions)
+        return prior + log_jacobian + self.target.log_likelihood(positions)
+
 
 def _fit_scale(features: list[Array], residual: np.ndarray, weights: np.ndarray) -> list[Array]:
     """Regress the log spread of residuals, and scale them like a standard logistic variable."""

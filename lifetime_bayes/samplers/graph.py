@@ -50,7 +50,6 @@ def model_data(coordinates: Coordinates) -> dict[str, np.ndarray]:
         for marginal in target.marginals[: straightened(target)]
         for x in marginal.prior.coefficients
     ]
-    numbers += target.preference[1] if target.preference else []
     return {"numbers": np.array(numbers, dtype=float), **target.likelihood.tables}
 
 
@@ -73,8 +72,6 @@ def sampling_model(coordinates: Coordinates) -> Any:
         for marginal in target.marginals[:count]:
             coefficients = [next(numbers) for _ in marginal.prior.coefficients]
             density += marginal.log_kernel(point, coefficients)
-        if target.preference:
-            density += target.preference[0](point, list(numbers))
         for restriction in (x for x in target.restrictions if x.name is None):
             density += PYTENSOR.where(restriction.slack(point) >= 0, 0.0, -np.inf)
         if target.standard_effects:

@@ -7,11 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..support.progress import Report
-from . import graph
+from . import graph, smc
 from .coordinates import Coordinates
 
 SHORTCUT_VERSIONS = ("0.16.10", "0.16.11")
 """The versions of nutpie whose private classes `compiled` is known to fit."""
+
+_FOLDED_DEPTH = 6
+"""A round hill is crossed in far fewer than 64 steps; more would only waste time at a spike."""
 
 _STATISTICS = ("diverging", "energy", "depth", "n_steps", "step_size", "maxdepth_reached")
 
@@ -20,6 +23,8 @@ class _Public:
     """A model compiled by nutpie's public interface, which suits any version."""
 
     options: ClassVar = {"save_warmup": False}
+    folds = False
+    """Whether its data may include the table of `branches`."""
 
     def __init__(self, model: Any) -> None:
         import nutpie
@@ -74,10 +79,19 @@ def sample(
     def progress(states: list) -> None:
         report(sum(state.finished_draws for state in states) / (chains * (tune + draws)))
 
-    compiled = _compile(coordinates)
+    compiled, data = _compile(coordinates), graph.model_data(coordinates)
+    target, options = coordinates.target, dict(compiled.options)
+    if folds := compiled.folds and smc.suits(target) and not target.plain:
+        from . import branches  # which loads Numba
+
+        data["branches"], starts = branches.fit(starts, target.hidden, rng)
+        options["maxdepth"] = _FOLDED_DEPTH
+        if target.hidden:
+            # With its slope limited, no step is exact enough, and tuning would shrink it to nothing.
+            options["step_size_adapt_method"] = str(0.5 * (1 - target_accept) ** 0.25)
     # nutpie's blocking call would answer Ctrl-C by returning a shorter run as if it were whole.
     running = nutpie.sample(
-        compiled.with_data(graph.model_data(coordinates), starts),
+        compiled.with_data(data, starts),
         draws=draws,
         tune=tune,
         chains=chains,
@@ -86,7 +100,7 @@ def sample(
         progress_bar=False,
         progress_callback=progress,
         blocking=False,
-        **compiled.options,
+        **options,
     )
     try:
         y, *statistics = compiled.read(running.wait(), tune, _STATISTICS)
@@ -94,4 +108,6 @@ def sample(
         running.cancel()
         raise
     y = np.moveaxis(y.reshape(chains, draws, -1), -1, 0)
+    if folds:
+        y = branches.choose(data["branches"], y, coordinates.log_density, rng)
     return y, dict(zip(_STATISTICS, statistics, strict=True))

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from ..model import propriety
-from ..model.labels import Exchangeable
 from ..model.target import Target
 from ..support.progress import progress
 from . import diagnostics as checks
@@ -161,11 +160,7 @@ class _Effort:
         return attempt
 
     def _run_chains(self, settings: Settings, start: np.ndarray) -> _Attempt:
-        pooled = start.reshape(len(start), -1)
-        target = self.target
-        if populations := Exchangeable.of(target):
-            target = populations.unordered(pooled := populations.aligned(pooled))
-        coordinates, starts, _ = Coordinates.fit(target, pooled)
+        coordinates, starts, _ = Coordinates.fit(self.target, start.reshape(len(start), -1))
         starts = starts[:, np.isfinite(starts).all(0)]
         if not starts.size:
             raise smc.SamplingError(f"No chain could be started. {_ADVICE}.")
@@ -183,7 +178,6 @@ class _Effort:
                 **own,
             )
         positions = coordinates.positions(y[..., :: settings.thin])[0]
-        positions = populations.sorted(positions) if populations else positions
         table = checks.convergence(positions, self.target.names, resampled=False)
         faults = checks.mixing_faults(table, settings.chains)
         kept = {name: values[:, :: settings.thin] for name, values in statistics.items()}
@@ -219,7 +213,9 @@ class _Effort:
                 break
             if apart and not slow and self.enlarge_population("the two samplers disagreed"):
                 opinion = self.run_population()
-            start = (opinion or attempt).positions
+            # Where the chains lingered, the next coordinates must fit better.
+            seen = (x.positions.reshape(len(start), -1) for x in (opinion, attempt) if x)
+            start = np.hstack(list(seen))
             settings = _harder(settings, bool(attempt.divergences or apart), slow or bool(apart))
             self.record.append(f"{_describe(settings)}, as {' and '.join(attempt.faults)}.")
         return attempt, opinion
@@ -272,12 +268,11 @@ def draw_sample(target: Target, settings: Settings, rng: np.random.Generator) ->
     if doubt:
         settings = replace(settings, retries=0)
     effort = _Effort(target, settings, rng)
-    suits = len(target.names) <= smc.MOST_PARAMETERS and not target.standard_effects
     if settings.sampler == "smc":
         result = effort.run_population()
         opinion: _Attempt | None = result
     else:
-        result, opinion = effort.run_chains(effort.run_population() if suits else None)
+        result, opinion = effort.run_chains(effort.run_population() if smc.suits(target) else None)
     skipped = (
         f"The second opinion was skipped, as the population sampler does not suit "
         f"{len(target.names)} parameters{' with groups' * bool(target.standard_effects)}."

@@ -58,6 +58,11 @@ class Population:
     finished: bool
 
 
+def suits(target: Target) -> bool:
+    """Say whether a population can start and check the chains of a model."""
+    return len(target.names) <= MOST_PARAMETERS and not target.standard_effects
+
+
 class _FromPriors:
     """A start from the priors, which lets the population find every mode and ridge."""
 

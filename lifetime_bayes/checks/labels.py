@@ -1,25 +1,16 @@
-"""Populations that the model cannot tell apart, and so may trade places.
-
-Two of them swap labels where their medians cross, which cuts one hill of the posterior in two.
-Chains therefore run with no order, but with a smooth preference for one labelling, and their draws
-are `sorted` afterwards. That is exact: the posterior is the same under every labelling, and the
-preferences for all of those add up to 1.
-"""
+"""Populations that the model cannot tell apart, and that trade labels where their medians cross."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
-from itertools import chain, permutations
+from itertools import permutations
 
 import numpy as np
 
 from ..chains.junctions import Mixture
-from ..chains.parameters import Point
-from ..numerics.backend import Array, quietly
-from .parts import of_steps
-from .target import Target
+from ..numerics.backend import quietly
+from ..model.parts import of_steps
+from ..model.target import Target
 
 _MOST = 4
 
@@ -48,32 +39,6 @@ class Exchangeable:
         moved = target.design and {*target.design.ancillary} & {*names, *shares}
         return cls(target, steps[0]) if alike and flat and not moved else None
 
-    def _traits(self, point: Point) -> list[list[Array]]:
-        """Return each population's log share and free coordinates."""
-        each = (of_steps(self.target.family, part).domains for part in self.step.parts)
-        return [
-            [share, *(point.free(name) for name in names if name in self.target.names)]
-            for share, names in zip(self.step.log_shares(point), each, strict=True)
-        ]
-
-    def unordered(self, aligned: np.ndarray) -> Target:
-        """Return the model without the order of the medians, preferring the labels of some draws."""
-        other, traits = self.target._copy(), np.array(self._traits(self.target.point(aligned)))
-        other.restrictions = tuple(x for x in other.restrictions if not x.text)
-        means = traits.mean(-1)
-        weights = (means - means.mean(0)) / (traits.var(-1).mean(0) + 1e-12)
-        other.preference = self.log_preference, weights.ravel().tolist()
-        return other
-
-    def log_preference(self, point: Point, weights: Sequence[Array]) -> Array:
-        """Return the log chance that a linear discriminant gives this labelling, among all."""
-        traits = self._traits(point)
-        scores = [
-            sum(w * x for w, x in zip(weights, chain(*order), strict=True))
-            for order in permutations(traits)
-        ]
-        return scores[0] - reduce(point.m.logaddexp, scores)
-
     def _exchanged(self, positions: np.ndarray, order: np.ndarray) -> np.ndarray:
         """Give place ``i`` the population ``order[i]``; `order` broadcasts with the positions."""
         names, result = self.target.names, positions.copy()
@@ -90,15 +55,6 @@ class Exchangeable:
             rest = np.logaddexp.reduce(np.delete(shares, index, 0), axis=0)
             result[names.index(share.names[0])] = shares[index] - rest
         return result
-
-    def sorted(self, positions: np.ndarray) -> np.ndarray:
-        """Label the populations in the order of their medians."""
-        point, parts = self.target.point(positions), self.step.parts
-        with quietly():
-            medians = [
-                of_steps(self.target.family, x).log_quantile(point, np.float64(0)) for x in parts
-            ]
-            return self._exchanged(positions, np.argsort(medians, axis=0))
 
     def aligned(self, positions: np.ndarray) -> np.ndarray:
         """Label the populations in each column of `positions` as like those of the others as can be."""
