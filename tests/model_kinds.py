@@ -105,7 +105,9 @@ class Kind:
             rows.append((lower, upper, entry, cutoff, None if index % 7 == 0 else mode, load))
         lower, upper, entry, cutoff, mode, loads = map(list, zip(*rows, strict=True))
         covariates = pd.DataFrame({"load": map(self.cell, loads)}) if self.options else None
-        return lb.LifetimeData.interval(lower, upper, entry, None, covariates, cutoff=cutoff, mode=mode)
+        return lb.LifetimeData.interval(
+            lower, upper, entry, None, covariates, cutoff=cutoff, mode=mode
+        )
 
     def loglik(self, p, data):
         """Return the log-likelihood, by numerical derivatives and integrals."""
@@ -152,7 +154,13 @@ KINDS = {
     ),
     "mixture": Kind(
         "mixture(early=weibull, late=weibull)",
-        {"early_k": 2.5, "early_scale": 20.0, "late_k": 4.0, "late_scale": 110.0, "early_share": 0.35},
+        {
+            "early_k": 2.5,
+            "early_scale": 20.0,
+            "late_k": 4.0,
+            "late_scale": 110.0,
+            "early_share": 0.35,
+        },
         mixed,
     ),
     "threshold": Kind("weibull3", {"k": 2.0, "scale": 60.0, "threshold": 30.0}, delayed),
@@ -162,9 +170,15 @@ KINDS = {
         changing_shape,
         _LOAD | {"ancillary": {"k": "load"}},
     ),
-    "steps in exposure": Kind("weibull", _PLAIN | {"coef[load]": -0.5}, exposed, _LOAD, stepped=True),
+    "steps in exposure": Kind(
+        "weibull", _PLAIN | {"coef[load]": -0.5}, exposed, _LOAD, stepped=True
+    ),
     "steps in hazard": Kind(
-        "weibull", _PLAIN | {"coef[load]": 0.8}, proportional, _LOAD | {"effect": "ph"}, stepped=True
+        "weibull",
+        _PLAIN | {"coef[load]": 0.8},
+        proportional,
+        _LOAD | {"effect": "ph"},
+        stepped=True,
     ),
 }
 

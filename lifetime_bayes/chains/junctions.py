@@ -67,11 +67,11 @@ class _Joined(Curve):
 
 class _Earliest(_Joined):
     @cached_property
-    def value(self) -> Array:  # type: ignore[override]
+    def value(self) -> Array:
         return self._sum(curve.to("hazard").value for curve in self.curves)
 
     @cached_property
-    def log_slope(self) -> Array:  # type: ignore[override]
+    def log_slope(self) -> Array:
         return self.loghazard - self.value
 
     @property
@@ -79,7 +79,7 @@ class _Earliest(_Joined):
         return sum((curve.logsf for curve in self.curves[1:]), self.curves[0].logsf)
 
     @cached_property
-    def loghazard(self) -> Array:  # type: ignore[override]
+    def loghazard(self) -> Array:
         return self._sum(curve.loghazard for curve in self.curves)
 
 
@@ -100,11 +100,11 @@ class _Mixed(_Joined):
         return self._sum(self._weighted(curve.logcdf for curve in self.curves))
 
     @cached_property
-    def value(self) -> Array:  # type: ignore[override]
+    def value(self) -> Array:
         return self._logcdf - self._rough_logsf
 
     @cached_property
-    def log_slope(self) -> Array:  # type: ignore[override]
+    def log_slope(self) -> Array:
         return self.loghazard - self._logcdf
 
     def log_record(self, log_t: Array, failed: Array, exposed: Array) -> Array:
@@ -114,7 +114,7 @@ class _Mixed(_Joined):
         return exposed * self._sum(logs) - failed * log_t
 
     @cached_property
-    def loghazard(self) -> Array:  # type: ignore[override]
+    def loghazard(self) -> Array:
         pairs = zip(self._alive, self.curves, strict=True)
         return self._sum((alive - self._rough_logsf) + x.loghazard for alive, x in pairs)
 

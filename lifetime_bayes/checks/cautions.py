@@ -84,7 +84,7 @@ def _thin_parts(target: Target, positions: np.ndarray) -> Iterator[str]:
     counts = np.array([data.modes.get(label, 0) for label in step.labels], float) * bool(
         family.modes
     )
-    unnamed = ~data.right & (np.equal(data.mode, np.array(None)) | (not family.modes))
+    unnamed = ~data.right & (pd.isna(np.array(data.mode)) | (not family.modes))
     if unnamed.any():
         failed, draws = subset(data, unnamed), positions.reshape(len(positions), -1)
         draws = draws[:, :: max(1, draws.shape[1] * len(failed) // 50_000)]

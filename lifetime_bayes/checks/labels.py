@@ -8,9 +8,9 @@ from itertools import permutations
 import numpy as np
 
 from ..chains.junctions import Mixture
-from ..numerics.backend import quietly
 from ..model.parts import of_steps
 from ..model.target import Target
+from ..numerics.backend import quietly
 
 _MOST = 4
 
@@ -57,7 +57,7 @@ class Exchangeable:
         return result
 
     def aligned(self, positions: np.ndarray) -> np.ndarray:
-        """Label the populations in each column of `positions` as like those of the others as can be."""
+        """Label the populations in each column as like those of the other columns as can be."""
         orders = np.array(list(permutations(range(len(self.step.parts)))))
         with quietly():
             choices = np.array([self._exchanged(positions, order[:, None]) for order in orders])

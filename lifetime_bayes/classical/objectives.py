@@ -43,7 +43,9 @@ def objectives(target: Target, method: str) -> list[Objective]:
     if not isinstance(method, str) or method not in METHODS:
         hint = " Give fixed values as fixed=." * isinstance(method, dict)
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.{hint}")
-    found = [target.log_likelihood] if method == "ml" else _distances(target, method)
+    found: list[Objective] = (
+        [target.log_likelihood] if method == "ml" else _distances(target, method)
+    )
     if not target.restrictions:
         return found
     return [lambda x, f=f: np.where(target.allows(target.point(x)), f(x), -np.inf) for f in found]  # type: ignore[misc]

@@ -202,7 +202,7 @@ def _best_regular(target: Target, objective: Objective, starts: np.ndarray) -> C
     closest = np.array([np.inf if upper is None else _CLOSEST for _, upper in walls])[:, None, None]
 
     def placed(y: np.ndarray) -> np.ndarray:
-        """Stretch the way to a threshold's first failure, which a climb would otherwise stall at."""
+        """Stretch the way to a threshold's first failure, at which a climb would stall."""
         rows = zip(np.minimum(y, closest), walls, strict=True)
         return np.array([confine(NUMPY, row, *ends)[0] for row, ends in rows])
 

@@ -135,7 +135,7 @@ def parse_conditions(
     for name, equals, value in (text.partition("=") for text in texts):
         column = None if table is None else table.get(name)
         if moving := changing(table, [name]):
-            column = unfold(table, moving)[0][name]  # type: ignore[arg-type]
+            column = unfold(table, moving)[0][name]
         numeric = column is not None and column.dtype.kind in "fiub"
         read = float if numeric or not equals else str
         try:

@@ -85,7 +85,7 @@ def _value(cell: Any, age: float) -> Any:
 
 
 def unfold(table: pd.DataFrame, names: Sequence[Hashable]) -> tuple[pd.DataFrame, Integers, Floats]:
-    """Return a row for each stretch in which `names` are constant, its unit's row, and its start."""
+    """Return a row for each stretch of constant `names`, its unit's row, and its start."""
     import pandas as pd
 
     units = list(zip(*(table[name] for name in names), strict=True))
@@ -187,6 +187,7 @@ def from_frame(frame: Any, **roles: Any) -> dict[str, Any]:
     if frame.empty:
         raise DataError("The data hold no units: there are no rows. Give at least one unit.")
     table = checks.as_covariates(frame.drop(columns=list(named.values())), len(frame))
-    rows = fold(*(frame[named[role]].array for role in ("id", "start", "stop", "event")), table)
+    ids, start, stop, event = (frame[named[x]].array for x in ("id", "start", "stop", "event"))
+    rows = fold(ids, start, stop, event, table)
     last = rows.pop("last")
     return rows | {r: frame[named[r]].iloc[last] for r in ("mode", "count") if r in named}

@@ -48,9 +48,9 @@ class Functions:
             for step in family.steps:
                 if isinstance(step, Mixture) and not np.isfinite(step.log_shares(point)[-1]).all():
                     raise ValueError(f"{family.name}'s shares must add up to less than 1.")
-            if any(domain.usual for domain in family.domains.values()):
-                if np.isnan(family.curve(point, np.float64(0.0)).value).any():
-                    raise ValueError(f"These values give no distribution. {family.__doc__}")
+            limited = any(domain.usual for domain in family.domains.values())
+            if limited and np.isnan(family.curve(point, np.float64(0.0)).value).any():
+                raise ValueError(f"These values give no distribution. {family.__doc__}")
         return cls(family, point)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""How covariates and groups enter a family: as shifts of log time, the log hazard or a parameter."""
+"""How covariates and groups enter a family: by shifting log time, log hazard or a parameter."""
 
 from __future__ import annotations
 
@@ -260,11 +260,13 @@ class Design:
         vectors: dict[tuple[str, ...], Array] = {}
 
         def under(steps: tuple[Step, ...], mode: str | None, name: str) -> tuple[Step, ...]:
-            coefficients = point.vector(by_mode[mode]) if size else None
+            coefficients: Array = point.vector(by_mode[mode]) if size else None
             if not stepped:
                 added[name] = coefficients @ rows + shared if size else shared
                 return _shifted(steps, self.effect, name)
             blocks = rows.reshape((-1, 1 + size, rows.shape[-1]))
+            effects: tuple[str, ...]
+            starts: tuple[str, ...]
             if point.m.symbolic:
                 effects, starts = (name,), (_START,)
                 vectors[effects] = (coefficients[:, None] * blocks[:, 1:]).sum(1) + shared

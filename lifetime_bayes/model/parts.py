@@ -123,7 +123,7 @@ def without_modes(family: Family, modes: Sequence[str]) -> Family:
     kept = [index for index, label in enumerate(last.labels) if label not in modes]
     if not modes or not kept or not set(modes) <= set(last.labels):
         raise ValueError(f"Name some of the modes {', '.join(last.labels)}, but not all of them.")
-    parts, labels = (tuple(x[index] for index in kept) for x in (last.parts, last.labels))
+    parts, labels = tuple(last.parts[i] for i in kept), tuple(last.labels[i] for i in kept)
     bounded = all(any(step.bounded for step in part) for part in parts)
     return replace(
         family, steps=(*first, replace(last, parts=parts, labels=labels, bounded=bounded))

@@ -27,10 +27,10 @@ def _tied_at_threshold(target: Target) -> str | None:
         part = parts.get(marginal.name)
         if part and ties(part) > 1 and marginal.support[1] == marginal.ceiling:
             return (
-                f"{ties(part)} units failed at the first time, {part.first_failure:g}, and the prior "
-                f"lets {marginal.name} come right up to it, so the posterior may not exist. Give "
-                f"{marginal.name} a Uniform prior that stops short of it, or leave that to the "
-                "default; or give rounded times as intervals."
+                f"{ties(part)} units failed at the first time, {part.first_failure:g}, and the "
+                f"prior lets {marginal.name} come right up to it, so the posterior may not exist. "
+                f"Give {marginal.name} a Uniform prior that stops short of it, or leave that to "
+                "the default; or give rounded times as intervals."
             )
     return None
 

@@ -95,7 +95,7 @@ class _Shapes(Restriction):
 
 
 def _likeness(family: Family, priors: Mapping[str, Any]) -> tuple:
-    """Return what is equal for two parts that neither their formulas nor their priors tell apart."""
+    """Return what is equal for two parts that neither formulas nor priors tell apart."""
     plain = {name: Binding.of(f"p{index}") for index, name in enumerate(family.parameters)}
     given = (priors[name] for name in family.parameters)
     kinds = tuple((type(x), getattr(x, "coefficients", x)) for x in given)
@@ -130,7 +130,7 @@ def _of_modes(hidden: Sequence[Part], priors: Mapping[str, Any]) -> Iterator[Res
         names = [name for shape in shapes for name, _ in shape]
         if len(set(names)) < len(group) or isinstance(priors[names[0]], float):
             raise ValueError(
-                f"No failure is known to be by {labels}, and with no shape of their own those modes "
+                f"No failure is known to be by {labels}, and with no shape of their own they "
                 "cannot be told apart. Record the modes, or give them other families or priors."
             )
         text = (

@@ -198,8 +198,8 @@ class Target:
             return at
         if self.design.coefficients:
             raise ValueError(
-                f"This is a regression on {', '.join(map(str, self.design.columns))}, so say for which conditions: "
-                "at= takes a dictionary or a DataFrame of covariates."
+                f"This is a regression on {', '.join(map(str, self.design.columns))}, so say for "
+                "which conditions: at= takes a dictionary or a DataFrame of covariates."
             )
         return {}
 
@@ -237,7 +237,7 @@ class Target:
     def allows(self, point: Point) -> np.ndarray:
         """Say where all the restrictions hold."""
         with quietly():
-            return reduce(and_, (x.slack(point) >= 0 for x in self.restrictions), np.True_)
+            return reduce(and_, (x.slack(point) >= 0 for x in self.restrictions), np.array(True))
 
     def log_prior(self, positions: np.ndarray, reference: bool = False) -> np.ndarray:
         """Return the log density of the positions under the priors, or under `reference`.
@@ -286,7 +286,7 @@ class Target:
     def evidence_offset(self) -> tuple[float, float]:
         """What must be added to a log evidence that `log_prior` gives, and the error of that.
 
-        A prior that a ceiling cuts short keeps its own constant; one that restrictions cut is scaled.
+        A prior that a ceiling cuts short keeps its constant; restrictions scale it.
         """
         cut = (m for m in self.marginals if m.ceiling < math.inf)
         kept = sum(m.log_constant - replace(m, ceiling=math.inf).log_constant for m in cut)

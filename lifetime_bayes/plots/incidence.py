@@ -50,6 +50,7 @@ def incidence(
     `fit` is a fit of competing modes, or data alone; `at` is one set of conditions. The estimate
     needs exact or right-censored times, and takes unknown modes to be like the known ones.
     """
+    data: Any
     if isinstance(fit, LifetimeData):
         if not fit.modes or needs_turnbull(fit):
             raise ValueError("For data alone this needs modes, and exact or right-censored times.")
@@ -79,6 +80,6 @@ def incidence(
             _draw_estimate(ax, series.data, labels, law)
         style.flag(ax, series.source)
     ax.set(xlabel=style.time_label(data), ylabel="Share failed, by mode")
-    ax.set(xlim=(0, end if times is None else np.max(times)), ylim=(0, None))
+    ax.set(xlim=(0, end if times is None else np.asarray(times).max()), ylim=(0, None))
     style.legend(ax, loc="upper left")
     return ax

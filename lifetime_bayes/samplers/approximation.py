@@ -40,7 +40,9 @@ def rough_sample(target: Target, size: int, rng: np.random.Generator) -> np.ndar
         mode = maximise(log_posterior, start, 60, tolerance=0.01)
         spread = mode.axes[0] @ rng.standard_normal((count, size))
         draws = np.vstack([place(mode.points + spread)[0][:count], rest])
-    allowed = np.flatnonzero(target.allows(target.point(draws))) if target.restrictions else []
+    if not target.restrictions:
+        return draws
+    allowed = np.flatnonzero(target.allows(target.point(draws)))
     return draws[:, np.resize(allowed, size)] if len(allowed) else draws
 
 

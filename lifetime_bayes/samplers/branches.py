@@ -86,7 +86,7 @@ def _branch(table: np.ndarray, k: int, u: np.ndarray, work: np.ndarray) -> float
 
 
 def folded(evaluate: Callable) -> Callable:
-    """Turn compiled ``(y, *data) -> (log density, gradient)`` into the same of ``u, table, *data``."""
+    """From a compiled density and gradient of ``y, *data``, make those of ``u, table, *data``."""
 
     @numba.njit(error_model="numpy")
     def density(u: np.ndarray, table: np.ndarray, *data: np.ndarray) -> tuple:

@@ -87,8 +87,9 @@ def sample(
         data["branches"], starts = branches.fit(starts, target.hidden, rng)
         options["maxdepth"] = _FOLDED_DEPTH
         if target.hidden:
-            # With its slope limited, no step is exact enough, and tuning would shrink it to nothing.
+            # With the slope limited no step is exact, and tuning would shrink it to nothing.
             options["step_size_adapt_method"] = str(0.5 * (1 - target_accept) ** 0.25)
+            options["step_size_jitter"] = 0.9  # so that some steps suit a spike
     # nutpie's blocking call would answer Ctrl-C by returning a shorter run as if it were whole.
     running = nutpie.sample(
         compiled.with_data(data, starts),

@@ -238,7 +238,7 @@ class _Run:
     ) -> None:
         """Adapt to the particles, each of weight `own`, and to proposals by their effective number.
 
-        Any `peaks` get a fixed share, so the result is then no posterior sample until a second refit.
+        Any `peaks` get a fixed share, so only a second refit gives a posterior sample.
         """
         fresh = _normalised(ratios)
         trust, count = 1 / (fresh**2).sum(-1, keepdims=True), self.excess.shape[1]

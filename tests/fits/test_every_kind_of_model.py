@@ -48,7 +48,9 @@ def test_the_likelihood_and_survival_are_scipys(name):
     pointwise = fit.idata["log_likelihood"].to_dataset().to_dataarray().isel(chain=0, draw=0)
     assert pointwise.size == records(name).n
     assert float(pointwise.sum()) == pytest.approx(kind.loglik(values, records(name)), abs=1e-5)
-    assert fit.survival(TIMES, **kind.at)[0, 0].values == pytest.approx(kind.survival(values, TIMES, 0))
+    assert fit.survival(TIMES, **kind.at)[0, 0].values == pytest.approx(
+        kind.survival(values, TIMES, 0)
+    )
     lives = fit.quantile([0.01, 0.5, 0.9], **kind.at)[0, 0].values
     assert kind.survival(values, lives, 0) == pytest.approx([0.99, 0.5, 0.1])
     ages = np.linspace(0, 1, 200_001) ** 3 * 5000
@@ -114,7 +116,9 @@ def test_comparison_with_a_plain_family(name):
     kind = KINDS[name]
     options = {key: x for key, x in kind.options.items() if key != "baseline"}
     fixed = {"plain": {"k": 0.8}}
-    table = lb.compare(records(name), {"plain": "weibull", "true": kind.family}, fixed, **options, **SMC)
+    table = lb.compare(
+        records(name), {"plain": "weibull", "true": kind.family}, fixed, **options, **SMC
+    )
     assert list(table.index) == ["true", "plain"]
     assert table.ok.all()
     assert table.log_evidence.is_monotonic_decreasing
@@ -126,7 +130,9 @@ def test_studies(name):
     family = lb.family(kind.family)
     truth = family.freeze(**{key: kind.truth[key] for key in family.parameters})
     options = {"censoring": lb.schemes.TypeI(130), "seed": 1, "workers": 1, "progressbar": False}
-    study = lb.simulation_study(truth, 150, replications=4, quantile=0.5, losses=lb.SELF(), **options)
+    study = lb.simulation_study(
+        truth, 150, replications=4, quantile=0.5, losses=lb.SELF(), **options
+    )
     medians = study.dataset.estimate.sel(parameter="quantile[0.5]")
     assert np.abs(medians / truth.ppf(0.5) - 1).max() < 0.3
     assert (study.dataset.status == "ok").mean() >= 0.75
@@ -177,8 +183,12 @@ def test_the_command_line(name, tmp_path, capsys):
     else:
         frame.to_csv(path, index=False)
     flags = [f"--{key}={options[key]}" for key in ("formula", "effect") if key in options]
-    flags += ["--baseline=load=0"] * bool(options) + ["--ancillary=k=load"] * ("ancillary" in options)
-    status = main(["fit", str(path), "--family", kind.family, *flags, "--sampler=smc", "--seed=1", "--json"])
+    flags += ["--baseline=load=0"] * bool(options) + ["--ancillary=k=load"] * (
+        "ancillary" in options
+    )
+    status = main(
+        ["fit", str(path), "--family", kind.family, *flags, "--sampler=smc", "--seed=1", "--json"]
+    )
     estimates = json.loads(capsys.readouterr().out)["estimates"]
     assert status == 0
     for key, row in posterior(name).estimates(lb.Absolute()).iterrows():

@@ -253,4 +253,6 @@ def test_a_slip_among_numbers_is_named(read):
 def test_rows_of_one_unit_are_joined(read, header, options):
     data = read(f"{header},volts\na,0,5,0,20\nb,2,4,0,20\na,5,9,1,30\n", **options)
     assert (list(data.entry), list(data.lower), list(data.exact)) == ([0, 2], [9, 4], [True, False])
-    assert data.covariates.to_dict("list") == {"volts": [lb.Steps({0: 20, 5: 30}), lb.Steps({0: 20})]}
+    assert data.covariates.to_dict("list") == {
+        "volts": [lb.Steps({0: 20, 5: 30}), lb.Steps({0: 20})]
+    }

@@ -149,9 +149,9 @@ class Defaults:
                 return kinds.LogNormal(0.0, SHARPNESS_SPREAD / abs(power))
             # A part scatters less than all failures together, as a rule. A wider prior would
             # reward it for closing in on a few tied ones.
-            centre = math.log(2 / self.part.scatter) if self.part.scatter > 1e-9 else 0.0
+            middle = math.log(2 / self.part.scatter) if self.part.scatter > 1e-9 else 0.0
             spread = _POPULATION_SPREAD if self.part.population else SHAPE.spread
-            return kinds.LogNormal(centre / power, spread / abs(power))
+            return kinds.LogNormal(middle / power, spread / abs(power))
         if domain == SHARE and any(x.bounded and name in x.names for x in family.steps):
             # The units that can fail may be a tiny share of all.
             return kinds.Beta(1.0, 0.5)
