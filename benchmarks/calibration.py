@@ -44,6 +44,83 @@ def ranks(name, size, sampler, units=30, **options):
     return pd.DataFrame(rows)
 
 
+def _about(value, spread=0.4):
+    return lb.priors.LogNormal(np.log(value), spread)
+
+
+_WEIBULL, _EFFECT = {"k": _about(2), "scale": _about(2)}, lb.priors.Normal(0, 0.5)
+_MODES = {"a_k": _about(2), "a_scale": _about(3), "b_k": _about(1), "b_scale": _about(4)}
+_ALIKE = {f"{part}_{key}": _about(2, 0.6) for part in "ab" for key in _WEIBULL}
+_LOADED = {"formula": "x", "baseline": {"x": 0}}
+KINDS = {
+    "known modes": ("competing(a=weibull, b=weibull)", _MODES, {}),
+    "unknown modes": ("competing(a=weibull, b=weibull)", _ALIKE, {}),
+    "mixture": ("mixture(a=weibull, b=weibull)", _ALIKE | {"a_share": lb.priors.Uniform(0, 1)}, {}),
+    "threshold": ("weibull3", _WEIBULL | {"threshold": lb.priors.Uniform(0, 1)}, {}),
+    "ancillary": (
+        "weibull",
+        _WEIBULL | {"coef[x]": _EFFECT, "k_coef[x]": _EFFECT},
+        _LOADED | {"ancillary": {"k": "x"}},
+    ),
+    "steps in exposure": ("weibull", _WEIBULL | {"coef[x]": _EFFECT}, _LOADED),
+    "steps in hazard": ("weibull", _WEIBULL | {"coef[x]": _EFFECT}, _LOADED | {"effect": "ph"}),
+}
+
+
+def _draw_truth(kind, rng):
+    """Draw from the priors, until any parts that are alike are in the order that a fit gives."""
+    draw = {"LogNormal": rng.lognormal, "Normal": rng.normal, "Uniform": rng.uniform}
+    while True:
+        p = {key: draw[type(x).__name__](*vars(x).values()) for key, x in KINDS[kind][1].items()}
+        if kind == "mixture":
+            order = [p[f"{x}_scale"] * np.log(2) ** (1 / p[f"{x}_k"]) for x in "ab"]
+        else:
+            order = [p["a_k"], p["b_k"]] if kind == "unknown modes" else []
+        if order == sorted(order):
+            return p
+
+
+def _simulate(kind, p, units, rng):
+    """Make censored records by formulas of this file's own; any step in `x` is at age 1."""
+    x, hazards, more = np.arange(units) % 3 - 1.0, rng.exponential(size=(2, units)), {}
+    if "a_k" in p:
+        a, b = (
+            p[f"{s}_scale"] * h ** (1 / p[f"{s}_k"]) for s, h in zip("ab", hazards, strict=True)
+        )
+        lives = np.where(rng.random(units) < p["a_share"] if "a_share" in p else a < b, a, b)
+        if kind == "known modes":
+            more["mode"] = np.where(x < 0, None, np.where(a < b, "a", "b"))
+    elif kind.startswith("steps"):
+        power, sign = (p["k"], 1) if kind.endswith("hazard") else (1, -1)
+        first, second = np.exp(sign * p["coef[x]"] * np.array([x, x + 1]))
+        wear = (p["scale"] * hazards[0] ** (1 / p["k"])) ** power
+        lives = np.where(wear < first, wear / first, 1 + (wear - first) / second) ** (1 / power)
+        more["covariates"] = {"x": [lb.Steps({0: level, 1: level + 1}) for level in x]}
+    else:
+        shape, scale = (
+            p[s] * np.exp(p.get(c, 0) * x) for s, c in [("k", "k_coef[x]"), ("scale", "coef[x]")]
+        )
+        lives = p.get("threshold", 0) + scale * hazards[0] ** (1 / shape)
+        more["covariates"] = {"x": x}
+    seen = observe(lives, rng)
+    return lb.LifetimeData.interval(seen.lower, seen.upper, **more)
+
+
+def ranks_of_kind(kind, size, sampler, units=30, **options):
+    """Return the same for a model with parts, a threshold or changing conditions."""
+    (family, priors, model), rng, rows = KINDS[kind], np.random.default_rng(2026), []
+    for _ in range(size):
+        truth = _draw_truth(kind, rng)
+        data = _simulate(kind, truth, units, rng)
+        fit = lb.fit(
+            data, family, priors, sampler=sampler, seed=rng, progressbar=False, **model, **options
+        )
+        draws = fit.idata.posterior
+        row = {key: np.mean(draws[key.removesuffix("[x]")].values < x) for key, x in truth.items()}
+        rows.append({**row, "ok": fit.diagnostics.ok})
+    return pd.DataFrame(rows)
+
+
 def uniformity(table):
     """Return p-values against shifted ranks, and against ranks too near or far from the middle."""
     values = table.drop(columns="ok")
@@ -51,9 +128,9 @@ def uniformity(table):
     return pd.concat([values, folded], axis=1).apply(lambda x: stats.kstest(x, "uniform").pvalue)
 
 
-def _report(sampler, size):
-    for name in FIVE:
-        table = ranks(name, size, sampler)
+def _report(sampler, size, names=FIVE, rank=ranks):
+    for name in names:
+        table = rank(name, size, sampler)
         p = uniformity(table)
         covered = table.drop(columns="ok").stack().between(0.025, 0.975).mean()
         print(
@@ -73,5 +150,10 @@ def nuts():
     _report("nuts", replications(100))
 
 
+def kinds():
+    """200 replications of each kind of model, by smc."""
+    _report("smc", replications(200), KINDS, ranks_of_kind)
+
+
 if __name__ == "__main__":
-    main(smc, nuts)
+    main(smc, nuts, kinds)

@@ -224,3 +224,13 @@ def test_forecast_for_a_new_fleet(quick_fit):
         fit.future_failures(20_000, 100, at=at)
     with pytest.raises(lb.DataError, match="no covariate 'volts'"):
         fit.survival(1, {"celsius": 130, "volts": 9})
+
+
+def test_a_shape_that_changes_with_stress():
+    fluid, stress = lb.load_dataset("insulating_fluid"), "log(kilovolts)"
+    ml = lb.fit_classical(fluid, "weibull", formula=stress, ancillary={"k": stress})
+    assert ml.params[f"coef[{stress}]"] == pytest.approx(-17.9264194, rel=1e-5)
+    assert ml.params[f"k_coef[{stress}]"] == pytest.approx(0.85837767, rel=1e-4)
+    assert ml.loglik == pytest.approx(-160.618352, abs=1e-5)
+    with pytest.raises(ValueError, match="already moves scale"):
+        lb.fit(fluid, "weibull", formula=stress, ancillary={"scale": stress})

@@ -97,12 +97,21 @@ def test_own_baseline_is_passed_again(quick_fit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["format_1", "format_1_regression", "format_2", "format_2_regression", "format_3"]
+    "name",
+    [
+        "format_1",
+        "format_1_regression",
+        "format_2",
+        "format_2_regression",
+        "format_3",
+        "format_3_modes",
+        "format_3_steps",
+    ],
 )
 def test_files_of_each_format_still_open(name):
     fit, expected = lb.load(SAVED / f"{name}.nc"), json.loads((SAVED / f"{name}.json").read_text())
     assert (str(fit.data), repr(fit.family), fit.seed) == tuple(expected["about"])
-    assert fit.estimates().SELF.to_dict() == pytest.approx(expected["means"], rel=1e-12)
+    assert fit.estimates().SELF.dropna().to_dict() == pytest.approx(expected["means"], rel=1e-12)
     assert fit.quantile(0.1, expected["at"]).median() == pytest.approx(expected["b10"], rel=1e-9)
     assert fit.diagnostics.ok
     assert fit.data.modes == expected.get("modes", {})
