@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import arviz as az
@@ -134,5 +135,24 @@ def rows():
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
 
 
+def parts():
+    """Seconds for two modes or populations on 200 rows, over those for one Weibull, by smc."""
+    rng, two = np.random.default_rng(1), {"a": "weibull", "b": "weibull"}
+    early, late = 300 * rng.weibull(0.8, 200), 100 * rng.weibull(5, 200)
+    first = np.minimum(early, late)
+    mixed = np.where(rng.random(200) < 0.3, 20 * rng.weibull(1.5, 200), late)
+    cases = {
+        "known modes": (first, np.where(early < late, "a", "b"), lb.competing(**two)),
+        "unknown modes": (first, None, lb.competing(**two)),
+        "mixture": (mixed, None, lb.mixture(**two)),
+    }
+    for name, (times, mode, family) in cases.items():
+        data = lb.LifetimeData(times.clip(max=110), times < 110, mode=mode)
+        ours, plain = (
+            typical(partial(lb.fit, data, x, sampler="smc", **QUIET)) for x in (family, "weibull")
+        )
+        print(f"{name}: {ours:.2f} s against {plain:.2f} s, {ours / plain:.1f} times")
+
+
 if __name__ == "__main__":
-    main(rows, repeat, first, surpyval)
+    main(rows, repeat, first, surpyval, parts)

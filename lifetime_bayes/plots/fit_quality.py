@@ -107,7 +107,7 @@ def probability_paper(
     shared = len({x.data for x in series}) == 1
     with np.errstate(divide="ignore"):
         for index, (x, (time, failed)) in enumerate(zip(series, points, strict=True)):
-            lower, middle, upper = np.log(x.summarise("cumhazard", t, prob))
+            lower, middle, upper = np.log(x.summarise("cumhazard", t, prob)).clip(-999)
             ax.plot(t, middle, label=style.text(x.label), **style.line(index))
             ax.fill_between(t, lower, upper, color=style.colour(index), alpha=0.15, linewidth=0)
             if not (shared and index):

@@ -24,12 +24,14 @@ import numpy as np
 from ..numerics.backend import quietly
 from .mixture import Mixture
 
+type Density = Callable[[np.ndarray], np.ndarray]
+
 _DEGREES = 10.0
 _NARROW_SHARE, _NARROW_WIDTH = 0.05, 0.3
 _MAPS = 3
 """The column of the table at which the maps begin."""
 
-_USUAL, _SPIKY = (3, 1e100), (6, 10.0)
+_USUAL, _SPIKY = (3, 1e100), (8, 10.0)
 """The number of branches and their steepest slope, without and with spikes.
 
 A population or unnamed mode can close in on a few failures, which puts spikes of little mass all
@@ -38,10 +40,17 @@ exact, since each point is weighed by its true density.
 """
 
 
-def fit(y: np.ndarray, spiky: bool, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """Fit branches to the columns of `y`; return the table, and ``u`` for each column."""
+def fit(
+    y: np.ndarray, log_density: Density, spiky: bool, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fit branches to draws, the columns of `y`; return the table, and ``u`` for each draw."""
     (count, steepest), y = _SPIKY if spiky else _USUAL, y[:, (np.abs(y) < 1e3).all(0)]
-    mixture = Mixture.fit(y[:, None], np.full((1, y.shape[1]), 1 / y.shape[1]), count, 25, rng)
+    mixture = Mixture.fit(y[:, None], np.full((1, y.shape[1]), 1 / y.shape[1]), count, 15, rng)
+    # A chain would linger where the mixture is too thin, so a second fit leans towards there.
+    with quietly():
+        gaps = log_density(y) - mixture.logpdf(y[:, None])
+        weights = np.exp(np.nan_to_num(gaps - np.nanmedian(gaps)).clip(0, 4))
+    mixture = Mixture.fit(y[:, None], weights / weights.sum(), count, 25, rng)
     shares, means, roots = (x[0, :-1] for x in (mixture.shares, mixture.means, mixture.roots))
     main, shares = [shares.argmax()], np.append(shares, _NARROW_SHARE)
     means, roots = np.vstack([means, means[main]]), np.vstack([roots, _NARROW_WIDTH * roots[main]])
@@ -116,7 +125,7 @@ def folded(evaluate: Callable) -> Callable:
 def choose(
     table: np.ndarray,
     u: np.ndarray,
-    log_density: Callable[[np.ndarray], np.ndarray],
+    log_density: Density,
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Turn (coordinate, chain, draw) positions of chains into draws from `log_density`."""

@@ -84,7 +84,7 @@ def sample(
     if folds := compiled.folds and smc.suits(target) and not target.plain:
         from . import branches  # which loads Numba
 
-        data["branches"], starts = branches.fit(starts, target.hidden, rng)
+        data["branches"], starts = branches.fit(starts, coordinates.log_density, target.hidden, rng)
         options["maxdepth"] = _FOLDED_DEPTH
         if target.hidden:
             # With the slope limited no step is exact, and tuning would shrink it to nothing.

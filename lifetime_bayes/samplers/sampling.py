@@ -216,18 +216,20 @@ class _Effort:
             # Where the chains lingered, the next coordinates must fit better.
             seen = (x.positions.reshape(len(start), -1) for x in (opinion, attempt) if x)
             start = np.hstack(list(seen))
-            settings = _harder(settings, bool(attempt.divergences or apart), slow or bool(apart))
+            # Among spikes, the better coordinates help more than a longer run does.
+            longer = (2 if self.target.hidden else 4) if slow or apart else 1
+            settings = _harder(settings, bool(attempt.divergences or apart), longer)
             self.record.append(f"{_describe(settings)}, as {' and '.join(attempt.faults)}.")
         return attempt, opinion
 
 
-def _harder(settings: Settings, shorter_steps: bool, longer_run: bool) -> Settings:
+def _harder(settings: Settings, shorter_steps: bool, longer: int) -> Settings:
     """Tune for longer, and change what is asked; a longer run is thinned to as many draws."""
     return replace(
         settings,
         target_accept=1 - (1 - settings.target_accept) / (5 if shorter_steps else 1),
         tune=settings.tune + SAMPLERS[settings.sampler].tune,
-        thin=settings.thin * (4 if longer_run else 1),
+        thin=settings.thin * longer,
     )
 
 
