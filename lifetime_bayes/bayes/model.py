@@ -11,6 +11,7 @@ import numpy as np
 from ..chains import likelihood
 from ..chains.parameters import Parameter, Point
 from ..distributions.family import Family
+from ..model.arguments import make_target
 from ..model.design import GROUP_SD, Design
 from ..model.priors import kinds
 from ..model.priors.effects import EffectMarginal
@@ -18,7 +19,7 @@ from ..model.priors.levels import LevelMarginal
 from ..model.priors.marginals import Marginal
 from ..model.priors.resolving import Priors
 from ..model.priors.stated import StatedMarginal
-from ..model.target import Target, make_target, parents_first
+from ..model.target import Target, parents_first
 from ..numerics.backend import NUMPY, Array, Math, quietly
 from ..samplers.coordinates import straightened
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,11 +14,12 @@ from ..answers import estimation
 from ..answers.forecasts import Forecasts
 from ..answers.losses import SELF, Loss, Losses, as_losses
 from ..answers.replicates import replicate
-from ..checks import cautions, existence, influence, predictions
+from ..checks import cautions, existence, influence, loo, predictions
 from ..data import LifetimeData
 from ..distributions.properties import Distribution
 from ..model import propriety
 from ..model.facts import describe_model
+from ..model.shortcuts import across, compressed
 from ..model.target import Target
 from ..numerics.backend import quietly
 from ..numerics.streams import stream
@@ -65,7 +67,13 @@ class Posterior(Forecasts):
     def _run(cls, target: Target, settings: Settings, seed: int, own_seed: bool = False) -> Self:
         """Sample without warning; `own_seed` says that no other fit has this seed."""
         rng = np.random.default_rng(seed) if own_seed else stream(seed, target.key)
-        return cls(target, draw_sample(target, settings, rng), settings.sampler, seed)
+        run = partial(draw_sample, settings=settings, rng=rng)
+        if not settings.compress:
+            return cls(target, run(target), settings.sampler, seed)
+        done = compressed(target, run, lambda x: across(x.positions), settings.progressbar)
+        checks = done.result.diagnostics
+        sample = replace(done.result, diagnostics=replace(checks, notes=checks.notes + done.note))
+        return cls(done.target, sample, settings.sampler, seed)
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -184,15 +192,24 @@ class Posterior(Forecasts):
             self._sensitivity.loc[[x for x in self._target.labels if x in self._target.names]]
         )
 
-    @cached_property
-    def _loo(self) -> predictions.LeaveOneOut:
+    def _leave_one_out(self, every_row: bool) -> loo.LeaveOneOut:
         efficiency = self.diagnostics.table.ess_bulk.mean() / self._positions[0].size
-        return predictions.leave_one_out(
-            self._target, self._positions, np.clip(efficiency, 0.01, 1)
+        return loo.leave_one_out(
+            self._target, self._positions, np.clip(efficiency, 0.01, 1), every_row
         )
 
-    def loo(self) -> pd.Series:
+    @cached_property
+    def _loo(self) -> loo.LeaveOneOut:
+        return self._leave_one_out(False)
+
+    def loo(self, every_row: bool = False) -> pd.Series:
         """Estimate how well the fit predicts a unit that it has not seen, by PSIS-LOO.
+
+        Parameters
+        ----------
+        every_row : bool
+            Of more than 2,000 distinct rows, the 200 that sway the fit most and a sample of the
+            others are left out, which gives ``elpd_loo`` to about 0.1. True leaves out each.
 
         Returns
         -------
@@ -201,7 +218,7 @@ class Posterior(Forecasts):
             number of units with a Pareto k above 0.7, ``high_pareto_k``. One unit is left out at
             a time, censored or not, whatever the count of its row.
         """
-        return pd.Series(self._loo.totals())
+        return pd.Series((self._leave_one_out(True) if every_row else self._loo).totals())
 
     def _some_positions(self, draws: int, rng: np.random.Generator) -> np.ndarray:
         pooled = self._positions.reshape(len(self._positions), -1)

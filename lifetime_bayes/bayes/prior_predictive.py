@@ -10,8 +10,8 @@ import numpy as np
 from ..answers.replicates import replicate
 from ..data import LifetimeData
 from ..distributions.family import Family
+from ..model.arguments import make_target
 from ..model.priors.resolving import Priors
-from ..model.target import make_target
 
 
 def prior_predictive(

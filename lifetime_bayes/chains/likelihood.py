@@ -11,16 +11,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
-from ..data import LifetimeData, as_data, informative, subset
+from ..data import LifetimeData, as_data, informative, remembered, subset
 from ..data.checks import DataError, listing, refuse_failure_at_zero
 from ..numerics.backend import Array, quietly
 from ..numerics.links import log_probability_between
 from .chain import Chain
+from .compression import LEVELS, compress, counts_of, thin
 from .kernels import never_as_infinite
 from .modes import CELLS, mode_interval_terms, mode_terms
 from .parameters import Point
@@ -28,7 +30,12 @@ from .parameters import Point
 BLOCK = 16_000
 """Values evaluated at a time on NumPy: enough to fill its vector loops, few enough for cache."""
 
+THINNED = 4000
+"""The terms of a rough likelihood."""
+
 _NARROW = 1e-3
+_COST = {"mode_intervals": CELLS}
+_FEW_TERMS, _STRETCH = 500, 1000
 
 
 class Design(Protocol):
@@ -192,6 +199,13 @@ def in_blocks(
     return _overflow_as_impossible(result).reshape(shape)
 
 
+@remembered
+def _without_covariates(data: LifetimeData, modes: tuple[str, ...]) -> tuple[dict, dict]:
+    """Return the tables, and a place for their compressed forms, that all families share."""
+    rows = data if data._table.covariates is None else subset(data, covariates=None)
+    return tabulate(rows.merged(), None, modes)[0], {}
+
+
 class Likelihood:
     """The log-likelihood of one data set on NumPy, for any family and many points at once.
 
@@ -201,20 +215,57 @@ class Likelihood:
         The data as given.
     tables : dict
         The terms, after merging equal rows; see `tabulate`.
+    full : Likelihood
+        The one that this is a compressed version of, or else this one.
     """
 
     def __init__(self, data: Any, design: Design | None = None, modes: Sequence[str] = ()) -> None:
         self.data = as_data(data)
         self.design: Any = design
-        rows = self.data
-        refuse_failure_at_zero((rows.upper == 0) & (rows.count > 0))
-        if design is None and rows._table.covariates is not None:
-            rows = subset(rows, covariates=None)
-        self.tables, _ = tabulate(rows.merged(), design, modes)
-        cost = {"mode_intervals": CELLS}
-        self.size = sum(table.shape[1] * cost.get(kind, 1) for kind, table in self.tables.items())
+        refuse_failure_at_zero((self.data.upper == 0) & (self.data.count > 0))
+        if design is None:
+            self.tables, self._shorter = _without_covariates(self.data, tuple(modes))
+        else:
+            self.tables, self._shorter = tabulate(self.data.merged(), design, modes)[0], {}
+        self._full: Likelihood | None = None
 
     @property
+    def full(self) -> Likelihood:
+        return self._full or self
+
+    @property
+    def terms(self) -> int:
+        """The number of terms."""
+        return sum(table.shape[1] for table in self.tables.values())
+
+    @property
+    def size(self) -> int:
+        """The number of terms, each counted by its cost."""
+        return sum(table.shape[1] * _COST.get(kind, 1) for kind, table in self.tables.items())
+
+    def thinned(self) -> Likelihood:
+        """Return a rough version: of any kind of term that is plentiful, a share weighted up."""
+        if self.terms <= THINNED:
+            return self
+        other = copy(self)
+        other.tables = {kind: thin(kind, x, THINNED // 2) for kind, x in self.tables.items()}
+        return other
+
+    def versions(self, first: int = 0, breaks: tuple[float, ...] = ()) -> Iterator[Likelihood]:
+        """Yield compressed versions, from coarse to fine, as long as they save much."""
+        for level in range(first, LEVELS) if self.terms > _FEW_TERMS else ():
+            if (level, breaks) not in self._shorter:
+                self._shorter[level, breaks] = {
+                    kind: compress(kind, table, level, breaks)
+                    for kind, table in self.tables.items()
+                }
+            other = copy(self)
+            other.tables, other._full = self._shorter[level, breaks], self
+            if other.size > self.size / 2:
+                break
+            yield other
+
+    @cached_property
     def log_time_scale(self) -> float:
         """The mean log of the recorded times, in which default priors are centred."""
         data = informative(self.data)
@@ -239,8 +290,8 @@ class Likelihood:
     def digest(self) -> int:
         """A number that tells data sets apart, but not the order or the merging of their rows."""
         digest = 0
-        for kind, table in self.tables.items():
-            weights = [1, 2] if kind == "times" else [2]
+        for kind, table in self.full.tables.items():
+            weights = counts_of(kind)
             codes = np.zeros(table.shape[1], np.uint64)
             for row in np.delete(table, weights, axis=0):
                 codes += np.rint(1e6 * row.clip(-1e9, 1e9)).astype(np.int64).view(np.uint64)
@@ -251,9 +302,18 @@ class Likelihood:
 
     def __call__(self, family: Chain, point: Point, shape: tuple[int, ...]) -> np.ndarray:
         """Return the log-likelihood at a point whose arrays broadcast to `shape`."""
-        return in_blocks(
-            lambda block: total(family, block, self.tables, self.design), point, shape, self.size
-        )
+        result = np.zeros(math.prod(shape))
+        # A long table goes in stretches, each of which stays in cache for all the points.
+        block = BLOCK * (4 if self.terms > THINNED else 1)
+        longest = max(_STRETCH, block // max(result.size, 1))
+        with quietly():
+            for kind, whole in self.tables.items():
+                size = min(longest, whole.shape[1]) * _COST.get(kind, 1)
+                blocks = list(_blocks(point, shape, size * BLOCK // block))
+                for table in np.array_split(whole, -(-whole.shape[1] // longest), axis=1):
+                    for part, values in blocks:
+                        result[part] += terms(family, values, kind, table, self.design).sum(-1)
+        return _overflow_as_impossible(result).reshape(shape)
 
 
 def pointwise(

@@ -13,13 +13,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import product
 
 import numpy as np
 
 from ..answers.estimation import OF_THE_DRAWS, REMOTE
 from ..answers.losses import LINEX, Loss, Summand, log_size
+from ..chains.likelihood import Likelihood
 from ..chains.parameters import Parameter, Point
 from ..distributions.properties import Distribution
 from ..model.priors.levels import LevelMarginal
@@ -46,6 +47,10 @@ _RISE = 5.0
 """The log integrand at the farthest draws is about this much below that at the mode."""
 
 
+_PINNED = 0.1
+"""With thousands of rows, a log scale that is known this well has no tail worth following."""
+
+
 class _Tail:
     """The posterior as one parameter approaches an end of its support.
 
@@ -63,6 +68,10 @@ class _Tail:
         self.u = np.arcsinh(free) if self.real else free
         rest = zip(np.delete(draws, index, 0), self.others, strict=True)
         self.rest = np.array([release(x, *m.finite_walls) for x, m in rest])
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return self.target.likelihood.thinned()
 
     def value(self, u: np.ndarray) -> np.ndarray:
         return np.sinh(u) if self.real else self.support.from_free(NUMPY, u)
@@ -92,7 +101,7 @@ class _Tail:
         density = density + sum(marginal.log_kernel(point) for marginal in self.others)
         density = np.where(self.target.allows(point), density, -np.inf)
         shape = np.broadcast_shapes(u.shape, rest.shape[1:])
-        return density + self.target.likelihood(self.target.family, point, shape)
+        return density + self.likelihood(self.target.family, point, shape)
 
     def _outermost(self, direction: float) -> np.ndarray:
         order = np.argsort(-direction * np.where(np.isfinite(self.u), self.u, np.median(self.u)))
@@ -142,6 +151,8 @@ class _Tail:
 
 def _is_remote(tail: _Tail, scan: Callable, log_summand: Summand) -> bool:
     """Say whether a scale's mean of ``exp(log_summand)`` comes from beyond the draws."""
+    if tail.likelihood is not tail.target.likelihood and tail.u.std() < _PINNED:
+        return False
     for direction in (1.0, -1.0):
         if np.diff(log_summand(tail.value(direction * _FAR_END)))[0] > 1e-9:
             path, density = scan(direction)

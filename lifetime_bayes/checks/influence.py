@@ -61,7 +61,7 @@ def sensitivity(target: Target, positions: np.ndarray) -> pd.DataFrame:
     """Make the table of `Fit.sensitivity`."""
     with quietly():
         prior = _power_scaling(positions, log_strength(target, positions))
-        likelihood = _power_scaling(positions, target.log_likelihood(positions))
+        likelihood = _power_scaling(positions, target.at_draws(positions))
         width, far = _against_prior(target, positions)
     # Powers do not move a flat prior, and along a ridge they move a parameter that the data have
     # pinned down, so the width has a say too.

@@ -35,7 +35,7 @@ _NAMES = ("level", "early", "middle", "late")
 def _best_fit(target: Target, positions: np.ndarray) -> np.ndarray:
     """Climb the likelihood, so that no prior is blamed on the family."""
     draws = positions.reshape(len(positions), -1)
-    draws = np.column_stack([draws[:, :: max(1, draws.shape[1] // 200)], draws.mean(1)])
+    draws = np.column_stack([draws[:, target.at_draws(positions).argmax()], draws.mean(1)])
     best, size = draws[:, target.log_likelihood(draws).argmax()], len(draws)
     if size > MOST_PARAMETERS or target.standard_effects:
         # The mean is nearer the mode than any draw is, once there are many parameters.
@@ -98,17 +98,17 @@ def misfit(target: Target, positions: np.ndarray) -> float | None:
         if seen.size < _LEAST_TIMES * (2 if data.exact.any() else 1):
             return None
         # Each bend lies midway between two times, so that no piece closes in on one of them.
-        family = _bent(
-            *(seen[i - 1 : i + 1].mean() for i in (seen.size // 3, -(seen.size // 3) % seen.size))
-        )
-        likelihood = Likelihood(data)
+        thirds = seen.size // 3, -(seen.size // 3) % seen.size
+        bends = tuple(seen[i - 1 : i + 1].mean() for i in thirds)
+        family, full = _bent(*bends), Likelihood(data)
+        likelihood = next(full.versions(1, bends), full)
 
         def point(x: np.ndarray) -> Point:
             return Point(NUMPY, family.domains, free=dict(zip(_NAMES, x, strict=True)))
 
         straight = np.zeros((len(_NAMES), 1))
         climb = maximise(lambda x: likelihood(family, point(x), x.shape[1:]), straight, 15, 0.02)
-        gain = float(climb.values[0] - likelihood(family, point(straight), (1,))[0])
+        gain = float(-np.diff(full(family, point(np.hstack([climb.points, straight])), (2,)))[0])
         inner = np.quantile(seen, [0.1, 0.3, 0.5, 0.7, 0.9])
         error = np.abs(family.curve(point(climb.points), inner).value - inner).max()
     freedom = len(_NAMES) - min(target.family_size, 2)

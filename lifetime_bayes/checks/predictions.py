@@ -1,70 +1,18 @@
-"""How well a fit predicts: leaving one unit out, and simulating the whole test again."""
+"""Whether the data look like the whole test, simulated again from the fit."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..answers.estimation import MAX_PARETO_K
 from ..answers.intervals import tail_levels
 from ..answers.replicates import replicate
-from ..data import LifetimeData, informative
+from ..data import LifetimeData
 from ..data.nonparametric import survival_spans
 from ..data.risk_sets import best_stretch, entering
 from ..distributions.properties import Distribution
 from ..model.target import Target
-from ..numerics.backend import quietly
-from ..numerics.draws import arviz_stats
 from ..support.tables import Table
-
-_ROWS_AT_A_TIME = 500
-
-
-@dataclass(frozen=True)
-class LeaveOneOut:
-    """PSIS-LOO for one unit of each distinct row; every sum honours the rows' counts."""
-
-    count: np.ndarray
-    elpd: np.ndarray
-    pareto_k: np.ndarray
-    penalty: np.ndarray
-
-    def error(self, other: LeaveOneOut | None = None) -> float:
-        """Return the standard error of the total, or of its difference from another's."""
-        terms = self.elpd if other is None else self.elpd - other.elpd
-        units, squares = self.count.sum(), (terms - np.average(terms, weights=self.count)) ** 2
-        # ArviZ's divisors: n - 1 for a total, and n for a difference.
-        return float(np.sqrt(self.count @ squares * units / max(units - (other is None), 1)))
-
-    def totals(self) -> dict[str, float]:
-        """Return the figures of `Fit.loo`."""
-        return {
-            "elpd_loo": float(self.count @ self.elpd),
-            "se": self.error(),
-            "p_loo": float(self.count @ self.penalty),
-            "high_pareto_k": int(self.count @ (self.pareto_k > MAX_PARETO_K)),
-        }
-
-
-def _one_unit(log_likelihood: np.ndarray, efficiency: float) -> tuple[float, float, float]:
-    try:
-        return arviz_stats().loo(log_likelihood, r_eff=efficiency)
-    except ValueError:
-        # The largest weights are all equal, so they need no smoothing.
-        elpd = -np.logaddexp.reduce(-log_likelihood, axis=None) + np.log(log_likelihood.size)
-        return elpd, 0.0, np.log(np.exp(log_likelihood - elpd).mean())
-
-
-def leave_one_out(target: Target, positions: np.ndarray, efficiency: float) -> LeaveOneOut:
-    """Estimate each unit's predictive density given all the others, through ArviZ."""
-    data, results = informative(target.data), []
-    with quietly():
-        for start in range(0, len(data), _ROWS_AT_A_TIME):
-            rows = target.pointwise(positions, data, slice(start, start + _ROWS_AT_A_TIME))
-            results += [_one_unit(row, efficiency) for row in np.moveaxis(rows, -1, 0)]
-    return LeaveOneOut(data.count, *np.array(results, dtype=float).T)
 
 
 def _features(

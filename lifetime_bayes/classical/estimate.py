@@ -19,6 +19,7 @@ from ..data import informative
 from ..data.nonparametric import require_right_censored
 from ..distributions.properties import Distribution
 from ..model.facts import describe_model
+from ..model.shortcuts import compressed
 from ..model.target import Target
 from ..numerics.backend import quietly
 from ..support.errors import FitWarning
@@ -37,12 +38,23 @@ _SPIKE = 16.0
 class Estimate(Answers):
     """All of `ClassicalFit` but reporting."""
 
-    def __init__(self, target: Target, method: str, start: np.ndarray | None = None) -> None:
+    _compression: tuple[str, ...] = ()
+
+    def __init__(
+        self, target: Target, method: str, start: np.ndarray | None = None, compress: bool = True
+    ) -> None:
+        def run(version: Target) -> Optimum:
+            return search(version, objectives(version, method), start)
+
+        if compress and method == "ml":
+            done = compressed(target, run, Optimum.surroundings)
+            target, self._optimum, self._compression = done.target, done.result, done.note
+        else:
+            self._optimum = run(target)
         self.method, self._objectives = method, objectives(target, method)
-        self._optimum: Optimum = search(target, self._objectives, start)
         self._position = self._optimum.position
         super().__init__(target, self._position[:, None, None])
-        self.loglik = float(target.log_likelihood(self._position[:, None])[0])
+        self.loglik = float(target.log_likelihood(self._position[:, None], full=True)[0])
         self.at_boundary = self._optimum.covariance is None
         self.runaway = tuple(self._optimum.runaway)
         self.unbounded = self.at_boundary and method in EFFICIENT and self._has_spike()
@@ -310,7 +322,7 @@ class Estimate(Answers):
         table["note"] = ["fixed" * (name in self._target.fixed) for name in table.index]
         aic = self._criteria()["aic"]
         facts = {"Data": [str(self.data), *self.data.notes], **describe_model(self._target)}
-        facts["Fit"] = [f"log-likelihood {self.loglik:.3f}, AIC {aic:.2f}"]
+        facts["Fit"] = [f"log-likelihood {self.loglik:.3f}, AIC {aic:.2f}", *self._compression]
         if self.at_boundary:
             facts["Warning"], caption = [self.note], "One point on the ridge"
         elif self.note:

@@ -55,6 +55,14 @@ class Optimum:
     runaway: dict[str, int]
     spike: bool = False
 
+    def surroundings(self) -> np.ndarray:
+        """Return the position, and those three standard errors each way along the main axes."""
+        if self.covariance is None:
+            return self.position[:, None]
+        variances, axes = np.linalg.eigh(self.covariance)
+        steps = 3 * axes * np.sqrt(np.abs(variances))
+        return self.position[:, None] + np.hstack([0 * steps[:, :1], steps, -steps])
+
 
 def _confined(target: Target, objective: Objective) -> Objective:
     logarithmic = np.array([m.domain.has_lower or m.domain.has_upper for m in target.marginals])

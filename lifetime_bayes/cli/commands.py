@@ -17,7 +17,7 @@ import pandas as pd
 from .. import _api as lb
 from ..answers.quantities import evaluate
 from ..distributions.registry import split_names
-from ..model.target import make_target
+from ..model.arguments import make_target
 from ..numerics.streams import as_seed
 from ..samplers.sampling import settle
 from ..support.files import write_atomically

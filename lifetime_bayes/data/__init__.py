@@ -3,7 +3,7 @@
 from . import schemes
 from .catalogue import datasets, load_dataset
 from .checks import DataError
-from .forms import as_data, informative, subset
+from .forms import as_data, informative, remembered, subset
 from .lifetimes import LifetimeData
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "datasets",
     "informative",
     "load_dataset",
+    "remembered",
     "schemes",
     "subset",
 ]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -19,13 +21,28 @@ def subset(data: LifetimeData, rows: Any = slice(None), **columns: Any) -> Lifet
     return _build(replace(table, **columns), data.unit, data.name, None, data.notes)
 
 
+def remembered[Function: Callable](function: Function) -> Function:
+    """Keep what a function makes of some data, and of hashable arguments, as long as the data."""
+
+    @wraps(function)
+    def lookup(data: LifetimeData, *arguments: Hashable) -> Any:
+        known, key = vars(data).setdefault("_remembered", {}), (function, *arguments)
+        if key not in known:
+            known[key] = function(data, *arguments)
+        return known[key]
+
+    return lookup  # type: ignore[return-value]
+
+
+@remembered
+def _watched(data: LifetimeData) -> LifetimeData | None:
+    rows = data._table.informative
+    return None if rows.all() or not rows.any() else subset(data, rows)
+
+
 def informative(data: LifetimeData) -> LifetimeData:
     """Return the merged rows, less those of units never watched, unless that leaves none."""
-    data = data.merged()
-    rows = data._table.informative
-    if rows.all() or not rows.any():
-        return data
-    return subset(data, rows)
+    return _watched(data.merged()) or data.merged()
 
 
 def _from_scipy(data: Any) -> LifetimeData:

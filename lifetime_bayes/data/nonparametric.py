@@ -65,7 +65,7 @@ class ProductLimit:
         which = np.searchsorted(time, data.lower[data.exact])
 
         def before(ages: Floats, counts: np.ndarray) -> Floats:
-            order = np.argsort(ages)
+            order = np.argsort(ages, kind="stable")  # which is quick on sorted ones
             return np.append(0, counts[order].cumsum())[np.searchsorted(ages[order], time)]
 
         at_risk = before(watched_from(data), data.count) - before(data.lower, data.count)

@@ -182,20 +182,27 @@ def _cutoffs(cutoff: Any, upper: Floats, entry: Floats) -> Floats:
     return ages
 
 
-def _group(columns: list[Any], count: Integers) -> tuple[Integers, Integers]:
-    """Return one position for each distinct row that holds units, sorted, and its total count."""
+def _ranks(column: Any) -> tuple[Integers, Any]:
+    """Return each value's place among the distinct ones, and those in order."""
     from pandas import factorize
 
-    # Hashing a column and sorting only its distinct values is far quicker than sorting the rows.
+    # Hashing and then sorting only the distinct values is far quicker, unless they are many.
+    if isinstance(column, np.ndarray) and len(np.unique(column[:20_000])) > 15_000:
+        return np.unique(column, return_inverse=True)[::-1]
+    return factorize(column, sort=True, use_na_sentinel=False)
+
+
+def _group(columns: list[Any], count: Integers) -> tuple[Integers, Integers]:
+    """Return one position for each distinct row that holds units, sorted, and its total count."""
     group, groups = np.zeros(len(count), dtype=np.int64), 1
     for column in columns:
         if isinstance(column, np.ndarray) and (column == column[0]).all():
             continue
-        codes, levels = factorize(column, sort=True, use_na_sentinel=False)
+        codes, levels = _ranks(column)
         group = codes if groups == 1 else group * len(levels) + codes
         groups *= len(levels)
         if groups > len(count):  # renumber, leaving out the combinations that do not occur
-            group, levels = factorize(group, sort=True)
+            group, levels = _ranks(group)
             groups = len(levels)
     rows = np.empty(groups, dtype=np.int64)
     rows[group] = np.arange(len(count))

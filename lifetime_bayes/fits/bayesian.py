@@ -12,8 +12,8 @@ from ..answers.losses import Losses
 from ..bayes.posterior import Posterior
 from ..checks import influence
 from ..distributions.family import Family
+from ..model.arguments import make_target, warn_of_doubts
 from ..model.priors.resolving import Priors
-from ..model.target import make_target, warn_of_doubts
 from ..numerics.streams import as_seed
 from ..report.bayesian import write_report
 from ..samplers.sampling import settle
@@ -75,6 +75,7 @@ def fit(
     seed: int | np.random.Generator | None = None,
     progressbar: bool | None = None,
     ancillary: Mapping[str, str] | None = None,
+    compress: bool = True,
 ) -> Fit:
     """Sample the posterior of a lifetime family, and check the draws.
 
@@ -126,6 +127,9 @@ def fit(
     ancillary : dict, optional
         By parameter, a formula whose terms add to its free coordinate: to the logarithm of a
         positive one, as in ``{"k": "log(stress)"}``, or the log odds of a share.
+    compress : bool
+        Whether more than 500 distinct rows may be replaced by fewer weighted ones. The result is
+        kept only if its log-likelihood is within 0.01 of the full one across the posterior.
 
     Returns
     -------
@@ -144,7 +148,16 @@ def fit(
     True
     """
     settings = settle(
-        sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
+        sampler,
+        draws,
+        tune,
+        chains,
+        target_accept,
+        retries,
+        cross_check,
+        progressbar,
+        particles,
+        compress,
     )
     target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
     warn_of_doubts(target)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..classical.estimate import Estimate
 from ..distributions.family import Family
-from ..model.target import make_target, warn_of_doubts
+from ..model.arguments import make_target, warn_of_doubts
 from ..report.classical import write_classical_report
 from ..support.errors import FitWarning
 from ..support.files import PathLike
@@ -57,6 +57,7 @@ def fit_classical(
     effect: str = "aft",
     baseline: Mapping[str, Any] | None = None,
     ancillary: Mapping[str, str] | None = None,
+    compress: bool = True,
 ) -> ClassicalFit:
     """Estimate a family's parameters without priors, by a global search.
 
@@ -70,7 +71,7 @@ def fit_classical(
         right-censored data. Only ``"ml"`` takes intervals, truncation, modes and a formula.
     fixed : dict, optional
         Values for parameters that are not to be estimated.
-    formula, effect, baseline, ancillary : optional
+    formula, effect, baseline, ancillary, compress : optional
         As in `fit`.
 
     Returns
@@ -98,7 +99,7 @@ def fit_classical(
     ).for_search()
     warn_of_doubts(target)
     target.require_unknowns()
-    result = ClassicalFit(target, method)
+    result = ClassicalFit(target, method, compress=compress)
     if result.at_boundary:
         warnings.warn(f"{target.family.name}: {result.note}", FitWarning, stacklevel=2)
     return result

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ..answers.losses import Losses, as_losses
-from ..checks.predictions import LeaveOneOut
+from ..checks.loo import LeaveOneOut
 from ..classical.goodness import criteria
 from ..classical.objectives import METHODS
 from ..data import DataError, as_data, informative
 from ..distributions.family import Family
 from ..distributions.registry import as_family
+from ..model.arguments import make_target, warn_of_doubts
 from ..model.priors.resolving import Priors
-from ..model.target import make_target, warn_of_doubts
 from ..numerics.streams import as_seed
 from ..samplers.sampling import settle
 from ..samplers.smc import SamplingError
@@ -217,7 +217,9 @@ def compare(
             row: dict[str, Any] = {"parameters": len(target.names), "ok": False}
             notes = []
             try:
-                ml = classical[name] = ClassicalFit(target.for_search(), "ml")
+                ml = classical[name] = ClassicalFit(
+                    target.for_search(), "ml", compress=settings.compress
+                )
                 row |= {**ml.gof(), "at_boundary": ml.at_boundary}
                 fault = "unbounded likelihood" if ml.unbounded else "no ML maximum"
                 notes += [f"{fault} ({', '.join(ml.runaway)})"] * ml.at_boundary

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
@@ -15,17 +14,15 @@ import numpy as np
 
 from ..chains.likelihood import Likelihood, pointwise
 from ..chains.parameters import REAL, Point
-from ..data import LifetimeData, as_data
+from ..data import LifetimeData
 from ..distributions.family import Family
 from ..distributions.properties import Distribution
 from ..distributions.registry import as_family
 from ..numerics.backend import NUMPY, quietly
 from ..numerics.streams import stream
-from ..support.errors import FitWarning
 from .design import NEW_GROUP, Design, as_conditions
-from .parts import leaves, owner, thresholds, without_modes
+from .parts import leaves, without_modes
 from .priors import kinds
-from .priors.carriers import Carrier
 from .priors.defaults import independent_prior
 from .priors.kinds import Prior
 from .priors.marginals import Marginal
@@ -60,10 +57,15 @@ class Target:
     """
 
     def __init__(
-        self, data: Any, family: Family | str, priors: Priors = None, design: Design | None = None
+        self,
+        data: Any,
+        family: Family | str,
+        priors: Priors = None,
+        design: Design | None = None,
+        likelihood: Likelihood | None = None,
     ) -> None:
         self.family, self.design = as_family(family), design
-        self.likelihood = Likelihood(data, design, self.family.modes)
+        self.likelihood = likelihood or Likelihood(data, design, self.family.modes)
         self.data = self.likelihood.data
         self.domains = self.family.domains | (design.domains if design else {})
         self.priors = resolve(self.family, priors, self.likelihood)
@@ -83,6 +85,7 @@ class Target:
         composite = self.family.composite
         self.restrictions = restrictions(self.family, self.data, self.priors) if composite else ()
         self._omitted: tuple[str, ...] = ()
+        self._at_draws: tuple[np.ndarray, np.ndarray] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("data", "family", "priors", "design")}
@@ -125,7 +128,13 @@ class Target:
 
     def with_priors(self, priors: Priors) -> Self:
         """Return the same model and data under other priors."""
-        return type(self)(self.data, self.family, priors, self.design)
+        return type(self)(self.data, self.family, priors, self.design, self.likelihood)
+
+    def with_likelihood(self, likelihood: Likelihood) -> Self:
+        """Return a copy that uses another version of its likelihood."""
+        other = self._copy()
+        other.likelihood, other._at_draws = likelihood, None
+        return other
 
     def for_search(self) -> Self:
         """Return the model with its fixed values, and plain priors that say where to look."""
@@ -249,9 +258,16 @@ class Target:
             density = sum(marginal.log_density(point) for marginal in marginals)
         return np.where((density < np.inf) & self.allows(point), density, -np.inf)
 
-    def log_likelihood(self, positions: np.ndarray) -> np.ndarray:
-        """Return the log-likelihood at the positions."""
-        return self.likelihood(self.family, self.point(positions), positions.shape[1:])
+    def log_likelihood(self, positions: np.ndarray, full: bool = False) -> np.ndarray:
+        """Return the log-likelihood at the positions; if `full`, without any compression."""
+        likelihood = self.likelihood.full if full else self.likelihood
+        return likelihood(self.family, self.point(positions), positions.shape[1:])
+
+    def at_draws(self, draws: np.ndarray, known: np.ndarray | None = None) -> np.ndarray:
+        """Return the log-likelihood at a fit's draws, which is worked out once, if not `known`."""
+        if self._at_draws is None or self._at_draws[0] is not draws:
+            self._at_draws = draws, self.log_likelihood(draws) if known is None else known
+        return self._at_draws[1]
 
     def pointwise(
         self, positions: np.ndarray, data: LifetimeData, rows: slice = slice(None)
@@ -314,62 +330,3 @@ def parents_first(marginals: Sequence[Marginal]) -> list[Marginal]:
     by_name = {marginal.name: marginal for marginal in marginals}
     order = TopologicalSorter({name: m.parents for name, m in by_name.items()}).static_order()
     return [by_name[name] for name in order if name in by_name]
-
-
-def make_target(
-    data: Any,
-    family: Family | str,
-    priors: Priors,
-    formula: str | None,
-    effect: str,
-    group: str | None = None,
-    baseline: Mapping[str, Any] | None = None,
-    ancillary: Mapping[str, str] | None = None,
-) -> Target:
-    """Make the target that the arguments of a public function describe."""
-    data, family = as_data(data), as_family(family)
-    if formula is None and group is None and effect != "aft":
-        raise ValueError("effect= says how a formula acts, so it needs formula= too.")
-    if formula is None and group is None and not ancillary:
-        if baseline is not None:
-            raise ValueError("baseline= gives values of covariates, so it needs formula= too.")
-        return Target(data, family, priors)
-    _check_ancillary(family, data, formula, ancillary)
-    design = Design(data, formula, effect, group, baseline, False, ancillary, family.modes)
-    target = Target(data, family, priors, design if design.domains else None)
-    if design.stepped:
-        target.log_likelihood(np.zeros((len(target.names), 1)))  # which may refuse the family
-    return target
-
-
-def _check_ancillary(family: Family, data: LifetimeData, formula: str | None, given: Any) -> None:
-    if given is None:
-        return
-    if not (isinstance(given, Mapping) and all(isinstance(x, str) for x in given.values())):
-        raise TypeError("ancillary takes a formula by parameter, such as {'k': 'log(stress)'}.")
-    family.check_names(given)
-    for name, text in given.items():
-        if name in thresholds(family, data):
-            raise ValueError(
-                f"ancillary cannot move {name}, which each condition's first failure would bound. "
-                "Fit the conditions apart, or keep one threshold for all."
-            )
-        carrier = Carrier.of(owner(family, name))
-        alone = family.modes or not any(hasattr(step, "parts") for step in family.steps)
-        if carrier and carrier.name == name and alone and formula and _overlap(formula, text):
-            raise ValueError(
-                f"formula= already moves {name}, so ancillary cannot do so with the same "
-                "covariates. Put those terms in formula= alone."
-            )
-
-
-def _overlap(first: str, second: str) -> bool:
-    from .formulas.syntax import parse
-
-    return bool(set(parse(first).columns) & set(parse(second).columns))
-
-
-def warn_of_doubts(target: Target) -> None:
-    """Warn of what may be a slip in the formula, before time is spent on the fit."""
-    for doubt in target.design.doubts if target.design else ():
-        warnings.warn(doubt, FitWarning, stacklevel=3)

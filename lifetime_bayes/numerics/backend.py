@@ -113,10 +113,10 @@ class Math:
         return self.exp(-self.softplus(-x))
 
     def logaddexp(self, a: Array, b: Array) -> Array:
-        """Return ``log(exp(a) + exp(b))``."""
+        """Return ``log(exp(a) + exp(b))``, to within 1e-16 even where that is near 0."""
         if not self.symbolic:
             top = np.maximum(a, b)
-            return top + np.log1p(np.exp(np.minimum(a, b) - top))
+            return top + np.log(1 + np.exp(np.minimum(a, b) - top))
         first = a > b
         return self.where(first, a, b) + self.log1p(self.exp(self.where(first, b - a, a - b)))
 

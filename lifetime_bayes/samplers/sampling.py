@@ -65,6 +65,7 @@ class Settings:
     progressbar: bool | None
     particles: int
     thin: int = 1
+    compress: bool = True
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
@@ -92,15 +93,15 @@ def settle(
     cross_check: bool = True,
     progressbar: bool | None = None,
     particles: int = 600,
+    compress: bool = True,
 ) -> Settings:
     """Check the sampling arguments of `fit`, and fill in the sampler's own defaults."""
     if sampler not in SAMPLERS:
         raise ValueError(f"sampler must be one of {', '.join(SAMPLERS)}, not {sampler!r}.")
     draws = SAMPLERS[sampler].draws if draws is None else draws
     tune = SAMPLERS[sampler].tune if tune is None else tune
-    return Settings(
-        sampler, draws, tune, chains, target_accept, retries, cross_check, progressbar, particles
-    )
+    checks = retries, cross_check, progressbar
+    return Settings(sampler, draws, tune, chains, target_accept, *checks, particles, 1, compress)
 
 
 @dataclass(frozen=True)

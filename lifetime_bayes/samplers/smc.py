@@ -17,7 +17,7 @@ import numpy as np
 from ..model.target import Target
 from ..numerics.backend import Array, quietly
 from ..support.progress import Report
-from .approximation import around_peaks, rough_sample
+from .approximation import around_peaks, from_the_mode, rough_sample
 from .coordinates import Coordinates
 from .mixture import Mixture, resample
 
@@ -26,6 +26,9 @@ _KEPT = 0.4
 
 MOST_PARAMETERS = 8
 """With more parameters, or with groups, the chains run without the population sampler."""
+
+_MANY_TERMS = 2000
+"""With more, a simple model is tried without tempering first."""
 
 _MAX_STAGES = 150
 _WIDENING = 2.0
@@ -300,6 +303,9 @@ def sample(
         Told the share of the work done.
     """
     with quietly():
+        large = target.plain and target.likelihood.size > _MANY_TERMS
+        if large and (found := from_the_mode(target, (runs, draws), rng, report)):
+            return Population(*found, stages=0, finished=True)
         run = _Run(target, (runs, particles), rng)
         stages = run.temper(report)
         # Refit to a larger weighted sample, which shows the tails that the particles only hint at.

@@ -191,6 +191,8 @@ class Plan:
             "methods and losses": [list(pair) for pair in self.estimators],
             "targets": list(self.targets),
             "prob": self.prob,
-            "sampling": asdict(self.settings),
+            "sampling": {
+                k: x for k, x in asdict(self.settings).items() if (k, x) != ("compress", True)
+            },
             "seed": self.seed,
         }

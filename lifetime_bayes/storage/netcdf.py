@@ -25,6 +25,7 @@ from ..model.priors.effects import Effect
 from ..model.priors.levels import Level
 from ..model.priors.marginals import Default
 from ..model.priors.stated import is_figure
+from ..model.shortcuts import across, compressed
 from ..model.target import Target
 from ..samplers.diagnostics import Diagnostics
 from ..samplers.sampling import Sample
@@ -61,7 +62,7 @@ def _checksum(record: str, groups: Any, version: int) -> str:
 
 def _fingerprint(target: Target, positions: np.ndarray) -> list[float]:
     """Return a few log-likelihoods, which show whether a loaded model is the one that was saved."""
-    return target.log_likelihood(positions[:, 0, :5]).tolist()
+    return target.log_likelihood(positions[:, 0, :5], full=True).tolist()
 
 
 def _regression(design: Design) -> dict[str, Any]:
@@ -239,6 +240,7 @@ def load[Kind: Posterior](kind: type[Kind], path: PathLike, family: Family | Non
     stored = tree["sample_stats"].data_vars if "sample_stats" in tree.children else {}
     statistics = {key: x.values for key, x in stored.items()}
     sample = Sample(positions(target), statistics, Diagnostics(**checks), *record["log_evidence"])
+    target = compressed(target, lambda _: sample.positions, across).target
     result = kind(target, sample, record["sampler"], record["seed"])
     if same and "lifetime" in tree.get("log_likelihood", ()):
         # The checksum leaves out what can be computed anew.

@@ -15,7 +15,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import lifetime_bayes as lb
-from lifetime_bayes.model.target import make_target
+from lifetime_bayes.model.arguments import make_target
 
 G = lb.generators
 FAMILIES = [lb.Weibull, lb.LogNormal, lb.LogLogistic, lb.Exponential, G.CureFraction(lb.Weibull)]

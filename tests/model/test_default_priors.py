@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import lifetime_bayes as lb
-from lifetime_bayes.model.target import make_target
+from lifetime_bayes.model.arguments import make_target
 
 P, G = lb.priors, lb.generators
 QUICK = {"mode": "FAST_COMPILE"}

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...chains.parameters import Point
 from ...chains.steps import Step
-from ...data import LifetimeData, informative
+from ...data import LifetimeData, informative, remembered
 from ...data.nonparametric import ProductLimit
 from ...distributions.family import Family
 from ...numerics.backend import NUMPY, Array, Math
@@ -53,8 +53,9 @@ class Centre:
     log_time: float
     cumulative_hazard: float
 
-    @classmethod
-    def of(cls, data: LifetimeData) -> Centre:
+    @staticmethod
+    @remembered
+    def of(data: LifetimeData) -> Centre:
         """Take the failures' geometric mean, and Nelson and Aalen's estimate for half of them.
 
         With no failure it is the longest time, as if one more unit had failed by then.
@@ -63,7 +64,7 @@ class Centre:
         lower = np.maximum(data.lower, data.entry)
         if not data.n_failures:
             longest = lower[lower > data.entry].max(initial=0.0) or 1.0
-            return cls(math.log(longest), 1 / (1 + int(data.count @ (lower > data.entry))))
+            return Centre(math.log(longest), 1 / (1 + int(data.count @ (lower > data.entry))))
         time = np.where(data.right, lower, lower + (data.upper - lower) / 2)
         time = np.where(data.right | data.exact, lower, time)
         steps = ProductLimit.of(LifetimeData(time, ~data.right, entry=data.entry, count=data.count))
@@ -73,7 +74,7 @@ class Centre:
         log_time = np.average(np.log(steps.time), weights=steps.failures)
         # The hazard before the first entry was not seen, and is taken to be like the rest.
         seen = 1 - data.entry[time >= data.entry].min() / math.exp(log_time)
-        return cls(float(log_time), float(hazard / max(seen, 1e-3)))
+        return Centre(float(log_time), float(hazard / max(seen, 1e-3)))
 
     def level(self, link: Link) -> float:
         """Return the estimate on a link."""
