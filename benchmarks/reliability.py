@@ -58,6 +58,20 @@ def five():
     report((family, name) for family in FIVE for name in lb.datasets().index)
 
 
+def retries():
+    """The five families by NUTS on every bundled set, without the reference populations."""
+    rows = {}
+    for family in FIVE:
+        for name in lb.datasets().index:
+            seconds, fit = timed(lb.fit, lb.load_dataset(name), family, seed=1, progressbar=False)
+            rows[family, name] = seconds, fit.diagnostics.ok, bool(fit.diagnostics.retries)
+            if fit.diagnostics.retries:
+                print(family, name, f"{seconds:.0f} s", *fit.diagnostics.retries, flush=True)
+    table = pd.DataFrame.from_dict(rows, "index", columns=["seconds", "ok", "retried"])
+    print(f"{table.ok.sum()} of {len(table)} ok, {table.retried.sum()} after a retry")
+    print(f"median {table.seconds.median():.1f} s")
+
+
 def papers_data(name):
     """Name a data set of the paper that a family comes from."""
     return PAPERS_DATA.get(lb.family(name).source.split(",")[0], "guinea_pigs")
@@ -65,17 +79,20 @@ def papers_data(name):
 
 def catalogue():
     """Every family of the catalogue by NUTS, on its paper's data, with default priors."""
-    verdicts = []
+    verdicts, times = [], {}
     for name in lb.families().index:
         data = lb.load_dataset(papers_data(name))
         seconds, fit = timed(lb.fit, data, name, seed=1, progressbar=False)
         checks = fit.diagnostics
         verdicts.append(checks.ok)
+        times[name] = seconds
         print(
             name, f"{seconds:.0f} s", len(checks.retries), "retries", *checks.problems, flush=True
         )
     print(f"{sum(verdicts)} of {len(verdicts)} ok")
+    slowest, usual = max(times, key=times.get), np.median(list(times.values()))
+    print(f"{slowest} took {times[slowest] / usual:.1f} times the median of {usual:.1f} s")
 
 
 if __name__ == "__main__":
-    main(five, catalogue)
+    main(five, retries, catalogue)

@@ -49,11 +49,15 @@ def repeat():
                 seconds, (fit, _) = timed(ours, family, times, sampler)
                 ess = fit.diagnostics.table.ess_bulk.min()
                 ratio = ess / seconds / (row["hand ESS"] / row["hand s"])
+                row["hand R-hat"] = float(az.rhat(idata).to_dataset().to_dataarray().max())
                 row |= {f"{sampler} s": seconds, f"{sampler} ESS": ess, f"{sampler} ratio": ratio}
             rows[family, name] = row
     table = pd.DataFrame.from_dict(rows, orient="index")
     print(table.round(2).to_string())
-    print(table.apply(geometric_mean).round(2).to_string())
+    converged = (table["hand R-hat"] <= 1.01) & (table["hand ESS"] >= 400)
+    for label, cases in table.groupby(converged.map({True: "converged", False: "did not"})):
+        print(f"{len(cases)} cases in which the hand-written model {label}:")
+        print(cases.agg(["median", "min", "max"]).round(2).to_string())
 
 
 def first():
@@ -109,32 +113,6 @@ def surpyval():
     print(f"ours / surpyval: {geometric_mean(ratios):.2f}")
 
 
-def rows():
-    """Seconds for many rows over seconds for 1,000, from the arrays to the fit, and the memory."""
-    import resource
-
-    table = {}
-    pigs = lb.load_dataset("guinea_pigs")
-    for family in FIVE:
-        fitted = lb.fit(pigs, family, vague(family), **QUIET).idata.posterior
-        truth = lb.family(family).freeze(**{name: float(x[0, 0]) for name, x in fitted.items()})
-        many = truth.rvs(10_000, random_state=1)
-        samples = {"1e3": many[:1000], "1e4": many, "1e6 tied": np.tile(many[:1000], 1000)}
-        for sampler in ("nuts", "smc"):
-            row = table[sampler, family] = {}
-            for size, times in samples.items():
-                row[size], fit = timed(
-                    lb.fit, times, family, vague(family), sampler=sampler, **QUIET
-                )
-                row["retries"] = row.get("retries", 0) + len(fit.diagnostics.retries)
-                row["not ok"] = row.get("not ok", 0) + (not fit.diagnostics.ok)
-    table = pd.DataFrame.from_dict(table, orient="index").sort_index()
-    print(table.round(2).to_string())
-    ratios = table[["1e4", "1e6 tied"]].div(table["1e3"], axis=0)
-    print(ratios.groupby(level=0).agg(geometric_mean).round(2).to_string())
-    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
-
-
 def parts():
     """Seconds for two modes or populations on 200 rows, over those for one Weibull, by smc."""
     rng, two = np.random.default_rng(1), {"a": "weibull", "b": "weibull"}
@@ -155,4 +133,4 @@ def parts():
 
 
 if __name__ == "__main__":
-    main(rows, repeat, first, surpyval, parts)
+    main(repeat, first, surpyval, parts)

@@ -21,6 +21,7 @@ from ..data import LifetimeData, as_data, informative, remembered, subset
 from ..data.checks import DataError, listing, refuse_failure_at_zero
 from ..numerics.backend import Array, quietly
 from ..numerics.links import log_probability_between
+from ..support.threads import on_all_cores
 from .chain import Chain
 from .compression import LEVELS, compress, counts_of, thin
 from .kernels import never_as_infinite
@@ -302,17 +303,25 @@ class Likelihood:
 
     def __call__(self, family: Chain, point: Point, shape: tuple[int, ...]) -> np.ndarray:
         """Return the log-likelihood at a point whose arrays broadcast to `shape`."""
-        result = np.zeros(math.prod(shape))
+        count, large = math.prod(shape), self.terms > THINNED
+        block = BLOCK * (4 if large else 1)
         # A long table goes in stretches, each of which stays in cache for all the points.
-        block = BLOCK * (4 if self.terms > THINNED else 1)
-        longest = max(_STRETCH, block // max(result.size, 1))
+        longest, jobs = max(_STRETCH, block // max(count, 1)), []
+        for kind, whole in self.tables.items():
+            size = min(longest, whole.shape[1]) * _COST.get(kind, 1)
+            blocks = list(_blocks(point, shape, size * BLOCK // block))
+            stretches = np.array_split(whole, -(-whole.shape[1] // longest), axis=1)
+            jobs += [(kind, table, blocks) for table in stretches]
+
+        def work(job: tuple[str, np.ndarray, list]) -> np.ndarray:
+            (kind, table, blocks), sums = job, np.empty(count)
+            with quietly():
+                for part, values in blocks:
+                    sums[part] = terms(family, values, kind, table, self.design).sum(-1)
+            return sums
+
         with quietly():
-            for kind, whole in self.tables.items():
-                size = min(longest, whole.shape[1]) * _COST.get(kind, 1)
-                blocks = list(_blocks(point, shape, size * BLOCK // block))
-                for table in np.array_split(whole, -(-whole.shape[1] // longest), axis=1):
-                    for part, values in blocks:
-                        result[part] += terms(family, values, kind, table, self.design).sum(-1)
+            result = sum(on_all_cores(work, jobs) if large else map(work, jobs), np.zeros(count))
         return _overflow_as_impossible(result).reshape(shape)
 
 

@@ -28,7 +28,7 @@ from .messages import say, with_flags
 
 def _sampling(options: Namespace) -> dict[str, Any]:
     """Return the checked sampling arguments, with a seed drawn if none was given."""
-    chosen = {key: getattr(options, key) for key in ("sampler", "draws", "chains")}
+    chosen = {key: getattr(options, key) for key in ("sampler", "draws", "chains", "compress")}
     settle(**chosen)
     return {**chosen, "seed": as_seed(options.seed)}
 
@@ -160,7 +160,7 @@ def study(options: Namespace) -> bool:
         "quantile": options.quantile or (),
         "client": options.scheduler,
     }
-    given = ("prob", "sampler", "draws", "chains", "seed", "workers", "checkpoint")
+    given = ("prob", "sampler", "draws", "chains", "compress", "seed", "workers", "checkpoint")
     arguments |= {key: getattr(options, key) for key in given if getattr(options, key) is not None}
     methods = [name for text in options.method or ["ml,bayes"] for name in text.split(",")]
     truth, priors = (

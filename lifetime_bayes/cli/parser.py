@@ -119,6 +119,9 @@ def _add_sampling(parser: argparse.ArgumentParser, sampler: str) -> None:
     group.add_argument("--sampler", choices=["nuts", "metropolis", "smc"], default=sampler)
     group.add_argument("--draws", type=int, help="draws in each chain")
     group.add_argument("--chains", type=int, default=4)
+    group.add_argument(
+        "--no-compress", dest="compress", action="store_false", help="use every row as it is"
+    )
     group.add_argument("--seed", type=int, help="makes the run repeatable")
 
 

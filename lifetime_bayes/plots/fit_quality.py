@@ -13,7 +13,7 @@ from ..data.risk_sets import best_stretch, entering
 from ..distributions.registry import family
 from . import style
 from .estimates import estimate_line, last_time
-from .series import Series, as_series, positions_of
+from .series import Series, as_series
 
 _PAPER = np.array(
     [1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.632, 0.9, 0.99]
@@ -22,11 +22,9 @@ _PAPER = np.array(
 
 def _residuals(result: Any) -> Series:
     """Return each unit's cumulative hazard, which is standard exponential if the model holds."""
-    target, position = result._target, positions_of(result)
-    if position.ndim > 1:
-        position = position[
-            :, (target.log_prior(position) + target.log_likelihood(position)).argmax()
-        ]
+    target, draws = result._target, result._positions
+    best = (target.log_prior(draws) + target.at_draws(draws)).argmax()
+    position = draws.reshape(len(draws), -1)[:, best]
     data, law = residuals(target, position), family("Exponential").freeze(1)
     return Series(f"{result.family.name} residuals", law, data, result)
 
