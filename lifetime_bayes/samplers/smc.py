@@ -32,8 +32,8 @@ _MANY_TERMS = 2000
 
 _MAX_STAGES = 150
 _WIDENING = 2.0
-_REFITS, _WELL_COVERED = 5, 0.3
-"""Where there may be many peaks, the proposal is refitted until this share of its draws counts."""
+_REFITS, _WELL_COVERED = 5, 0.25
+"""But for a simple family, the last proposal is refitted until this share of its draws counts."""
 
 
 class SamplingError(RuntimeError):
@@ -312,11 +312,15 @@ def sample(
         run.refit(
             draws, *run.move(unmoved=0.1, least=2, most=6), run.peaks() if target.hidden else None
         )
-        for _ in range(_REFITS * target.hidden):
-            proposals, ratios = run.move(unmoved=1.0, least=-(-2 * particles // draws), most=1)
-            run.refit(draws, proposals, ratios, own=0)
-            if (1 / (_normalised(ratios) ** 2).sum(-1)).min() > _WELL_COVERED * ratios.shape[1]:
-                break
+        if target.hidden:
+            run.refit(
+                draws, *run.move(unmoved=1.0, least=-(-2 * particles // draws), most=1), own=0
+            )
         least = max(3, -(-4 * particles // draws))
-        _, ratios = run.move(unmoved=0.02, least=least, most=max(least, 12))
+        for left in range(0 if target.plain else _REFITS, -1, -1):
+            proposals, ratios = run.move(unmoved=0.02, least=least, most=max(least, 12))
+            covered = 1 / (_normalised(ratios) ** 2).sum(-1) / ratios.shape[1]
+            if not left or covered.min() > _WELL_COVERED:
+                break
+            run.refit(draws, proposals, ratios)
     return Population(run.particles.positions, ratios, stages, bool(run.power.min() >= 1))
