@@ -215,7 +215,7 @@ class _Run:
         return proposals, np.hstack(ratios)
 
     def peaks(self) -> tuple[_Particles, np.ndarray] | None:
-        """Return a weighted sample from around the posterior's peaks.
+        """Return a weighted sample from around the posterior's peaks, if that adds anything.
 
         Tempering can pass by a peak that is narrow and high, such as a sudden wear-out.
         """
@@ -226,6 +226,9 @@ class _Run:
         starts = np.hstack([self.rng.choice(pooled, 8, axis=1), self.origin.draw(self.rng, (4,))])
         if (law := around_peaks(self.target, starts)) is None:
             return None
+        scores = np.linalg.solve(law.roots[0, 0], pooled - law.means[0, 0, :, None])
+        if law.shares.size == 1 and np.median((scores**2).sum(0)) < 2 * len(scores):
+            return None  # the population already sits on the only one
         positions = law.draw(shape[0] * (shape[1] // 2), self.rng)
         found = _Particles.at(self.origin, positions.reshape(len(positions), shape[0], -1))
         ratios = found.start + found.gain - law.logpdf(positions).reshape(shape[0], -1)
@@ -309,10 +312,9 @@ def sample(
         run = _Run(target, (runs, particles), rng)
         stages = run.temper(report)
         # Refit to a larger weighted sample, which shows the tails that the particles only hint at.
-        run.refit(
-            draws, *run.move(unmoved=0.1, least=2, most=6), run.peaks() if target.hidden else None
-        )
-        if target.hidden:
+        moved = run.move(unmoved=0.1, least=2, most=6)
+        run.refit(draws, *moved, peaks := run.peaks() if target.hidden else None)
+        if peaks:
             run.refit(
                 draws, *run.move(unmoved=1.0, least=-(-2 * particles // draws), most=1), own=0
             )
