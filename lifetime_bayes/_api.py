@@ -4,9 +4,11 @@ from . import copulas, generators, plots, priors, schemes
 from .answers.estimation import estimates
 from .answers.losses import LINEX, SELF, Absolute, Entropy
 from .bayes.model import build_model
+from .bayes.observation import observe
 from .bayes.pair_model import build_pair_model
 from .bayes.prior_predictive import prior_predictive
 from .bayes.reliability import stress_strength
+from .bayes.traces import diagnose
 from .chains.parameters import Parameter
 from .classical.goodness import goodness_of_fit
 from .data import DataError, LifetimeData, datasets, load_dataset
@@ -71,6 +73,7 @@ __all__ = [
     "define_baseline",
     "define_generator",
     "describe",
+    "diagnose",
     "estimates",
     "families",
     "family",
@@ -83,6 +86,7 @@ __all__ = [
     "load_dataset",
     "logrank",
     "mixture",
+    "observe",
     "plots",
     "prior_predictive",
     "priors",

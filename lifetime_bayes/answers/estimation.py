@@ -198,6 +198,17 @@ def _labelled(name: str, array: Any) -> Iterator[Quantity]:
         yield Quantity(f"{name}[{where}]" if at else name, values[index], notes, ratio=ratio)
 
 
+def quantities_of(draws: Any) -> list[Quantity]:
+    """Return each scalar among draws in any of the forms that `estimates` takes."""
+    import xarray as xr
+
+    if isinstance(draws, xr.DataTree):
+        draws = (draws["posterior"] if "posterior" in draws.children else draws).to_dataset()
+    if not isinstance(draws, Mapping | pd.DataFrame):
+        draws = {getattr(draws, "name", None) or "value": draws}
+    return [row for name, array in draws.items() for row in _labelled(str(name), array)]
+
+
 def estimates(
     draws: Any,
     losses: Losses = None,
@@ -233,13 +244,6 @@ def estimates(
         of the posterior mean), ``hpd_lower``, ``hpd_upper`` and a ``note`` on any figure that
         is missing or not to be trusted. An estimate that would rest on a few draws is NaN.
     """
-    import xarray as xr
-
-    if isinstance(draws, xr.DataTree):
-        draws = (draws["posterior"] if "posterior" in draws.children else draws).to_dataset()
-    if not isinstance(draws, Mapping | pd.DataFrame):
-        if hasattr(draws, "estimates"):
-            return draws.estimates(losses, prob, all_errors=all_errors, risk=risk, side=side)
-        draws = {getattr(draws, "name", None) or "value": draws}
-    quantities = [row for name, array in draws.items() for row in _labelled(str(name), array)]
-    return tabulate(quantities, as_losses(losses), prob, all_errors, risk, side)
+    if hasattr(type(draws), "estimates"):
+        return draws.estimates(losses, prob, all_errors=all_errors, risk=risk, side=side)
+    return tabulate(quantities_of(draws), as_losses(losses), prob, all_errors, risk, side)

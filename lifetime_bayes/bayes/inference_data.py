@@ -9,9 +9,13 @@ import xarray as xr
 
 from .._version import __version__
 from ..answers.labels import DRAW, labelled
+from ..data import LifetimeData
+from ..data.episodes import continued
 from ..model.design import GROUP_SD
 from ..model.target import Target
 from ..samplers.sampling import Sample
+from .model import own_variables
+from .observation import recorded_times
 
 AUTOMATIC_VALUES = 10_000_000
 """The largest pointwise log-likelihood (80 MB) that is computed without being asked for."""
@@ -59,22 +63,67 @@ def log_likelihood(target: Target, positions: np.ndarray) -> xr.Dataset:
     return labelled(units, "lifetime", unit=np.arange(data.n)).to_dataset()
 
 
+def _columns(data: LifetimeData) -> xr.Dataset:
+    return xr.Dataset({name: ("row", array) for name, array in data._table.arrays.items()})
+
+
+def draws_of(target: Target, positions: np.ndarray) -> xr.Dataset:
+    """Return the parameters as users know them, and whatever else `build_model` samples."""
+    point = target.point(positions)
+    with np.errstate(all="ignore"):
+        values = {name: point.value(name) for name in target.domains}
+        values |= {name: values[name] * values[GROUP_SD] for name in target.standard_effects}
+        others = own_variables(target, point)
+    dataset = _parameters(target, values, positions.shape[1:])
+    return dataset.assign({name: ((*DRAW, *dims), x) for name, (dims, x) in others.items()})
+
+
+def predictive_groups(
+    target: Target, positions: np.ndarray, rng: np.random.Generator
+) -> dict[str, xr.Dataset]:
+    """Return the groups that `Fit.add_predictive` sets."""
+    data, groups = target.data, {}
+    if (size := data.n * positions[0].size) > _MOST_VALUES / 10:
+        raise ValueError(
+            f"A lifetime for every unit and draw would take {8e-9 * size:.1f} GB. Fit with fewer "
+            "draws, or hold the fit against the data by lb.plots.survival(fit)."
+        )
+    rows, unit = np.repeat(np.arange(len(data)), data.count), {"unit": np.arange(data.n)}
+    window = {"beyond": data.entry[rows], "before": data.cutoff[rows]}
+    seen = np.where(data.right, data.lower, data.upper)
+    at = continued(data.covariates, seen).iloc[rows] if target.design else None  # type: ignore[union-attr]
+
+    def lifetimes(draws: np.ndarray) -> xr.Dataset:
+        laws = (target.law(x if target.design else x[..., None], at) for x in draws.swapaxes(0, 1))
+        values = [law.rvs((draws.shape[2], data.n), rng, **window) for law in laws]
+        return labelled(np.array(values), "lifetime", **unit).to_dataset()
+
+    groups["posterior_predictive"] = lifetimes(positions)
+    if target.proper:
+        prior = target.draw_reference(rng, (1, positions.shape[2]))
+        groups |= {"prior": draws_of(target, prior), "prior_predictive": lifetimes(prior)}
+    for group, values in (
+        ("observed_data", recorded_times(data)),
+        ("constant_data", 1 - data.right),
+    ):
+        groups[group] = xr.Dataset({"lifetime": ("unit", values[rows])}, unit)
+    groups["constant_data"].update(_columns(data))
+    return groups
+
+
 def build(target: Target, sample: Sample, attrs: dict[str, Any], pointwise: bool) -> xr.DataTree:
     """Gather draws, sampler statistics and data."""
     point, shape = target.point(sample.positions), sample.positions.shape[1:]
     data = target.data
     with np.errstate(all="ignore"):
-        values = {name: point.value(name) for name in target.domains}
-        values |= {name: values[name] * values[GROUP_SD] for name in target.standard_effects}
         log_prior = {marginal.name: marginal.log_density(point) for marginal in target.marginals}
-    columns = {name: ("row", array) for name, array in data._table.arrays.items()}
     groups = {
-        "posterior": _parameters(target, values, shape),
+        "posterior": draws_of(target, sample.positions),
         "unconstrained_posterior": _parameters(
             target, {k: point.free(k) for k in target.names}, shape
         ),
         "log_prior": _parameters(target, log_prior, shape),
-        "observed_data": xr.Dataset(columns),
+        "observed_data": _columns(data),
     }
     if sample.statistics:
         groups["sample_stats"] = _dataset(sample.statistics, shape)

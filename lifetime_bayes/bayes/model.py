@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..chains import likelihood
 from ..chains.parameters import Parameter, Point
+from ..data import subset
 from ..distributions.family import Family
+from ..distributions.properties import Distribution
 from ..model.arguments import make_target
 from ..model.design import GROUP_SD, Design
 from ..model.priors import kinds
@@ -22,6 +23,9 @@ from ..model.priors.stated import StatedMarginal
 from ..model.target import Target, parents_first
 from ..numerics.backend import NUMPY, Array, Math, quietly
 from ..samplers.coordinates import straightened
+from .observation import add_observed, row_terms
+
+_MOST_REPEATED = 10_000
 
 _NATIVE = (kinds.Beta, kinds.Gamma, kinds.LogNormal, kinds.Normal, kinds.Uniform)
 """Priors that PyMC has under the same names, with the same arguments."""
@@ -103,6 +107,40 @@ def _add_through_figure(label: str, prefix: str, marginal: StatedMarginal, point
     return pm.Deterministic(label, marginal.domain.from_free(point.m, free))
 
 
+def _scaled(target: Target) -> list[Marginal]:
+    """Return the coefficients that have normal priors."""
+    names = getattr(target.design, "coefficients", ())
+    return [m for m in target.marginals if m.name in names and isinstance(m.prior, kinds.Normal)]
+
+
+def _centre(marginal: Marginal, point: Point) -> Array:
+    return marginal.start(point) if isinstance(marginal, EffectMarginal) else 0.0
+
+
+def _label(name: str) -> str:
+    return name.replace("/", " over ")
+
+
+def own_variables(target: Target, point: Point) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    """Return the values at a point of those variables of `build_model` that a fit does not report.
+
+    Each comes with its dimensions beyond those of the point.
+    """
+    found: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
+    scaled = _scaled(target)
+    for marginal in target.marginals[: straightened(target)]:
+        if isinstance(marginal, StatedMarginal):
+            found[marginal.own.name] = (), marginal.seen(point).value(marginal.own.name)
+        elif marginal not in scaled and marginal.name not in target.family.domains:
+            found[_label(marginal.name)] = (), point.value(marginal.name)
+    if scaled:
+        columns = [point.free(m.name) - _centre(m, point) for m in scaled]
+        found["scaled_coef"] = ("scaled_coef_dim_0",), np.stack(columns, -1)
+    if effects := target.standard_effects:
+        found["scaled_effect"] = ("group",), np.stack([point.free(x) for x in effects], -1)
+    return found
+
+
 def _add_scaled(marginals: list[Marginal], point: Point) -> None:
     """Add the coefficients that have normal priors, as one vector on the scale of their terms."""
     import pymc as pm
@@ -118,8 +156,7 @@ def _add_scaled(marginals: list[Marginal], point: Point) -> None:
     columns = zip(*map(numbers, marginals), strict=True)
     vector = pm.Normal("scaled_coef", *(pt.stack(list(map(as_double, x))) for x in columns))
     for marginal in parents_first(marginals):
-        centre = marginal.start(point) if isinstance(marginal, EffectMarginal) else 0.0
-        point.set_free(marginal.name, centre + vector[marginals.index(marginal)])
+        point.set_free(marginal.name, _centre(marginal, point) + vector[marginals.index(marginal)])
 
 
 def add_parameters(target: Target, prefix: str = "") -> Point:
@@ -130,18 +167,13 @@ def add_parameters(target: Target, prefix: str = "") -> Point:
 
     domains, design = target.domains, target.design
     values = {
-        name: pm.Data(prefix + name.replace("/", " over "), np.float64(x))
-        for name, x in target.fixed.items()
+        name: pm.Data(prefix + _label(name), np.float64(x)) for name, x in target.fixed.items()
     }
     point = Point(PYTENSOR, domains, values)
-    scaled = [
-        m
-        for m in target.marginals
-        if m.name in getattr(design, "coefficients", ()) and isinstance(m.prior, kinds.Normal)
-    ]
+    scaled = _scaled(target)
     for marginal in parents_first(target.marginals[: straightened(target)]):
         if marginal not in scaled:
-            label = prefix + marginal.name.replace("/", " over ")
+            label = prefix + _label(marginal.name)
             if isinstance(marginal, StatedMarginal):
                 values[marginal.name] = _add_through_figure(label, prefix, marginal, point)
             else:
@@ -166,7 +198,9 @@ def _report_regression(design: Design, point: Point) -> None:
         pm.Deterministic(label, values, dims=vector.dimension(label))
     if design.group is not None:
         model.add_coord("group", list(design.levels))
-        standard = point.vectors[design.standard_effects] = pm.Normal("scaled_effect", dims="group")
+        # With a size of its own, PyMC keeps a fit's draws of it although their labels are text.
+        standard = pm.Normal("scaled_effect", shape=len(design.levels), dims="group")
+        point.vectors[design.standard_effects] = standard
         pm.Deterministic("group_effect", point.value(GROUP_SD) * standard, dims="group")
 
 
@@ -181,6 +215,32 @@ def _restrict(target: Target, point: Point) -> None:
     start = target.point(draws[:, target.log_likelihood(draws).argmax()])
     for name in target.names[: target.family_size]:
         model.set_initval(model[name], start.value(name))
+
+
+def _add_records(target: Target, point: Point) -> None:
+    """Add the data to the current model, and name the total of each kind of term."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    data, design = target.data, target.design
+    distinct = (data if design else subset(data, covariates=None)).merged()
+    data = distinct if (per_row := data.n > max(_MOST_REPEATED, len(distinct))) else data
+    terms = row_terms(data, target.family, lambda _: point, design)
+    for kind, (rows, values) in terms.items():
+        total = (data.count[rows] * values).sum()
+        total.name = f"loglik_{kind}"
+        pm.modelcontext(None).add_named_variable(total)
+    own = [point.free(name) for name in target.names[: straightened(target)]]
+    groups = [point.vector(target.standard_effects)] if target.standard_effects else []
+    fixed = [point.value(name) for name in target.fixed]
+
+    def law(rows: np.ndarray, values: np.ndarray) -> Distribution:
+        # A fixed value is data, which the user may have changed.
+        now = target.with_fixed(dict(zip(target.fixed, values, strict=False)))
+        return now.law(values[len(fixed) :], data.covariates.iloc[rows] if design else None)  # type: ignore[union-attr]
+
+    inputs = [pt.concatenate([pt.stack([*fixed, *own]), *groups])]
+    add_observed("lifetime", data, terms, inputs, law, per_row)
 
 
 def build_model(
@@ -208,19 +268,16 @@ def build_model(
     -------
     pymc.Model
         Each parameter is a variable under its own name, and a fixed one is ``pm.Data``. The
-        likelihood of all rows is in potentials, so ``pm.compute_log_likelihood`` sees none of
-        it; the ``idata`` of `fit` has every row.
+        records are the observed variable ``lifetime``, as `observe` makes it. If there are over
+        10,000 units and some share a record, it has a value for each distinct row instead of
+        each unit. The ``idata`` of `fit` with the same arguments holds draws of this model.
     """
     import pymc as pm
-
-    from ..numerics.backend_pytensor import as_double
 
     target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
     with pm.Model(model=None) as model:
         point = add_parameters(target)
-        for kind, table in target.likelihood.tables.items():
-            terms = likelihood.terms(target.family, point, kind, as_double(table), target.design)
-            pm.Potential(f"loglik_{kind}", terms.sum())
+        _add_records(target, point)
         if target.restrictions:
             _restrict(target, point)
     return model

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
@@ -16,6 +17,7 @@ from ..answers.losses import SELF, Loss, Losses, as_losses
 from ..answers.replicates import replicate
 from ..checks import cautions, existence, influence, loo, predictions
 from ..data import LifetimeData
+from ..data.nonparametric import needs_turnbull
 from ..distributions.properties import Distribution
 from ..model import propriety
 from ..model.facts import describe_model
@@ -25,6 +27,7 @@ from ..numerics.backend import quietly
 from ..numerics.streams import stream
 from ..samplers.diagnostics import Diagnostics
 from ..samplers.sampling import Sample, Settings, draw_sample
+from ..support.errors import FitWarning
 from ..support.summary import CAUTIONS, Summary
 from ..support.tables import Table
 
@@ -33,6 +36,10 @@ if TYPE_CHECKING:
 
 
 _NOT_OK = "do not use: the fit failed its checks"
+_BEYOND_ARVIZ = (
+    "ArviZ knows only exact and right-censored times, so it takes an interval for a failure in its "
+    "middle, and ignores truncation. To judge this fit, use lb.plots.predictive_check(fit)."
+)
 _NO_FAILURES = "no unit failed, so this leans on the prior"
 
 
@@ -124,6 +131,28 @@ class Posterior(Forecasts):
         if "log_likelihood" not in self.idata.children:
             pointwise = inference_data.log_likelihood(self._target, self._positions)
             self.idata["log_likelihood"] = pointwise
+        return self.idata
+
+    def add_predictive(self, *, seed: int | np.random.Generator | None = None) -> xr.DataTree:
+        """Return `idata` with the groups that ArviZ's predictive and prior plots need.
+
+        They are ``prior``, ``prior_predictive`` and ``posterior_predictive``, with whole lifetimes
+        as ``lifetime``; an improper prior gives only the last. Under that name, ``observed_data``
+        then holds only each unit's recorded time. ``constant_data`` has 1 if it failed and 0 if
+        not, and takes over the columns of the rows.
+
+        Warns
+        -----
+        FitWarning
+            If the data have intervals or truncation, which ArviZ's Kaplan-Meier curve ignores.
+        """
+        from . import inference_data
+
+        groups = inference_data.predictive_groups(self._target, self._positions, self._stream(seed))
+        for name, dataset in groups.items():
+            self.idata[name] = dataset
+        if needs_turnbull(self.data) or self.data.entry.any():
+            warnings.warn(_BEYOND_ARVIZ, FitWarning, stacklevel=2)
         return self.idata
 
     def estimates(

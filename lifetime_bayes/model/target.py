@@ -136,6 +136,12 @@ class Target:
         other.likelihood, other._at_draws = likelihood, None
         return other
 
+    def with_fixed(self, values: Mapping[str, float]) -> Self:
+        """Return a copy whose `law` has other values of the fixed parameters."""
+        other = self._copy()
+        other.fixed = dict(values)
+        return other
+
     def for_search(self) -> Self:
         """Return the model with its fixed values, and plain priors that say where to look."""
         regression = self.design is not None

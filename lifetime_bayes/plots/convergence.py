@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ..bayes.posterior import Posterior
 from ..numerics.draws import arviz_stats
+from ..samplers.diagnostics import convergence
 from . import style
-from .draws import chosen_draws
-
-type Names = Sequence[str] | str | None
+from .draws import Names, chosen_chains
 
 
 def _by_chain(
-    fit: Posterior,
+    fit: Any,
     parameters: Names,
     axes: Any,
     xlabel: str,
     panel: Callable[[style.Axes, np.ndarray], Any],
 ) -> np.ndarray:
     """Draw a panel for each parameter; `panel` returns x values and a row of y for each chain."""
-    draws = chosen_draws(fit, parameters)
+    draws = chosen_chains(fit, parameters)[0]
+    checks = getattr(fit, "diagnostics", None)
+    table = checks.table if checks else convergence(np.array([*draws.values()]), [*draws], False)
     grid = style.panels(axes, len(draws))
     for ax, (name, values) in zip(grid, draws.items(), strict=True):
         x, rows, options = panel(ax, values)
         for chain, row in enumerate(rows):
             ax.plot(x, row, color=style.colour(chain), label=f"chain {chain}", **options)
-        row = fit.diagnostics.table.loc[name]
+        row = table.loc[name]
         title = f"{name}: R-hat {row.r_hat:.3f}, ESS {row.ess_bulk:.0f}"
         ax.set_title(style.text(title), loc="left", fontsize="medium")
         ax.set_xlabel(xlabel)
@@ -38,19 +38,23 @@ def _by_chain(
     return grid
 
 
-def trace(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
-    """Plot each chain's draws in order; they should overlap as one steady band."""
+def trace(fit: Any, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+    """Plot each chain's draws in order; they should overlap as one steady band.
+
+    This and the other plots of convergence take a fit, or any trace that `diagnose` takes.
+    """
+    diverged = np.flatnonzero(chosen_chains(fit, parameters)[1].any(0))
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
         ax.set_yscale("log" if style.spans_decades(values) else "linear")
-        for draw in np.flatnonzero(np.any(fit._sample.statistics.get("diverging", [[]]), 0))[:500]:
+        for draw in diverged[:500]:
             ax.axvline(draw, ymax=0.06, color=style.INK, linewidth=1)
         return np.arange(values.shape[1]), values, {"linewidth": 0.6, "alpha": 0.7}
 
     return _by_chain(fit, parameters, axes, "Draw", panel)
 
 
-def rank(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def rank(fit: Any, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each chain's share of the pooled ranks; all should stay near the even share."""
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
@@ -67,7 +71,7 @@ def rank(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.nd
 
 
 def autocorrelation(
-    fit: Posterior, parameters: Names = None, *, lags: int = 40, axes: Any = None
+    fit: Any, parameters: Names = None, *, lags: int = 40, axes: Any = None
 ) -> np.ndarray:
     """Plot each chain's autocorrelation, of ranks so that a few far draws do not hide it."""
 
@@ -82,7 +86,7 @@ def autocorrelation(
     return _by_chain(fit, parameters, axes, "Lag", panel)
 
 
-def running_mean(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def running_mean(fit: Any, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each chain's mean so far; a late jump shows a mean that rests on a few draws."""
 
     def panel(ax: style.Axes, values: np.ndarray) -> Any:
@@ -94,14 +98,14 @@ def running_mean(fit: Posterior, parameters: Names = None, *, axes: Any = None) 
     return _by_chain(fit, parameters, axes, "Draws", panel)
 
 
-def pairs(fit: Posterior, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
+def pairs(fit: Any, parameters: Names = None, *, axes: Any = None) -> np.ndarray:
     """Plot each pair of parameters, with divergences marked and log axes across decades."""
-    draws = {name: x.ravel() for name, x in chosen_draws(fit, parameters).items()}
+    chains, diverging = chosen_chains(fit, parameters)
+    draws, diverged = {name: x.ravel() for name, x in chains.items()}, np.flatnonzero(diverging)
     if len(draws) < 2:
         raise ValueError("pairs needs at least two sampled parameters.")
     couples = list(combinations(draws, 2))
     grid = style.panels(axes, len(couples), columns=3, size=(3.2, 2.9))
-    diverged = np.flatnonzero(fit._sample.statistics.get("diverging", []))
     for ax, (first, second) in zip(grid, couples, strict=True):
         x, y = draws[first], draws[second]
         every = max(1, x.size // 4000)

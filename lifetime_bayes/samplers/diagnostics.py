@@ -17,6 +17,7 @@ from .smc import Population
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MAX_EVIDENCE_ERROR = 0.05
+ONE_CHAIN = "One chain cannot show convergence. Use chains=4."
 
 _LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 _MAX_DISAGREEMENT = 4.5
@@ -98,6 +99,11 @@ def mixing_faults(table: pd.DataFrame, chains: int) -> list[str]:
             f"({MIN_ESS} are needed)"
         )
     return faults
+
+
+def divergence_faults(count: int) -> list[str]:
+    """Say how many transitions diverged, if any."""
+    return [f"{count} transition{'s' * (count > 1)} diverged"] * bool(count)
 
 
 def evidence(population: Population) -> tuple[float, float]:

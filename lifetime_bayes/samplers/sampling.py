@@ -207,9 +207,7 @@ class _Effort:
             if settings.cross_check and opinion and not opinion.faults:
                 samples = (attempt.positions, attempt.table), (opinion.positions, opinion.table)
                 apart = checks.disagreements(*samples)
-            attempt.faults += apart
-            if count := attempt.divergences:
-                attempt.faults.append(f"{count} transition{'s' * (count > 1)} diverged")
+            attempt.faults += apart + checks.divergence_faults(attempt.divergences)
             if not (left and (slow or apart or attempt.divergences)):
                 break
             if apart and not slow and self.enlarge_population("the two samplers disagreed"):
@@ -245,9 +243,7 @@ def _describe(settings: Settings) -> str:
 
 def _explain(settings: Settings, result: _Attempt, opinion: _Attempt | None) -> list[str]:
     """Turn faults into sentences that say what to do."""
-    problems = []
-    if settings.chains == 1:
-        problems.append("One chain cannot show convergence. Use chains=4.")
+    problems = [checks.ONE_CHAIN] * (settings.chains == 1)
     if result.faults:
         other = "nuts" if settings.sampler == "smc" else "smc"
         advice = f"{_ADVICE}; or try sampler='{other}', more draws or more retries."

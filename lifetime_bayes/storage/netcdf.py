@@ -106,7 +106,9 @@ def save(fit: Posterior, path: PathLike) -> None:
     # What was added to idata is kept, but the draws and data are written as they were fitted.
     for group, original in fit._inference_data(pointwise=False).children.items():
         tree[group] = original.to_dataset()
-    tree["observed_data"] = xr.Dataset({name: ("row", x) for name, x in arrays.items()})
+    observed = xr.Dataset({name: ("row", x) for name, x in arrays.items()})
+    added = fit.idata["observed_data"].to_dataset() if "observed_data" in fit.idata else observed
+    tree["observed_data"] = observed.assign({x: added[x] for x in ["lifetime"] if x in added})
     record = json.dumps(_record(fit, about))
     tree.attrs = {
         **tree.attrs,
@@ -246,6 +248,11 @@ def load[Kind: Posterior](kind: type[Kind], path: PathLike, family: Family | Non
         # The checksum leaves out what can be computed anew.
         pointwise = inference_data.log_likelihood(target, sample.positions)["lifetime"]
         tree["log_likelihood"] = tree["log_likelihood"].to_dataset().assign(lifetime=pointwise)
-    tree["log_prior"] = result._inference_data(pointwise=False)["log_prior"].to_dataset()
+    fresh = result._inference_data(pointwise=False)
+    tree["log_prior"], posterior = fresh["log_prior"].to_dataset(), tree["posterior"].to_dataset()
+    lacking = {k: x for k, x in fresh["posterior"].data_vars.items() if k not in posterior}
+    tree["posterior"] = posterior.assign(lacking)
+    if "lifetime" in tree["observed_data"]:  # as `add_predictive` leaves it
+        tree["observed_data"] = tree["observed_data"].to_dataset()[["lifetime"]]
     result.idata = tree
     return result

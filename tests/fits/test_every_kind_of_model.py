@@ -88,7 +88,7 @@ def test_chains_agree_with_the_population(name, sampler):
 def test_the_pymc_model_has_the_same_likelihood(name):
     kind = KINDS[name]
     model = lb.build_model(records(name), kind.family, **kind.options)
-    wanted = [*model.potentials, *model.free_RVs, *model.deterministics]
+    wanted = [*model.free_RVs, *model.deterministics]
     point = model.initial_point()
     assert np.isfinite(model.compile_logp(mode="FAST_COMPILE")(point))
     values = model.compile_fn(
@@ -96,7 +96,7 @@ def test_the_pymc_model_has_the_same_likelihood(name):
     )(point)
     values = {x.name: np.ravel(value)[0] for x, value in zip(wanted, values, strict=True)}
     params = {key: values[key.removesuffix("[load]")] for key in kind.truth}
-    total = sum(x for key, x in values.items() if key.startswith("loglik_"))
+    total = model.compile_logp(model.observed_RVs, mode="FAST_COMPILE")(point)
     assert total == pytest.approx(kind.loglik(params, records(name)), abs=1e-5)
 
 
