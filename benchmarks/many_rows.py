@@ -1,4 +1,4 @@
-"""Speed on many rows, as ratios measured in one run. Each time is for the whole call and its print."""
+"""Speed on many rows, as ratios in one run. Each time is for the whole call and its print."""
 
 import subprocess
 import sys
@@ -96,7 +96,7 @@ def the_rest():
     """Everything else on a million rows, over the fit."""
     import matplotlib.pyplot as plt
 
-    whole(weibull(1000), "weibull", sampler="smc").idata
+    whole(weibull(1000), "weibull", sampler="smc").add_log_likelihood()
     base, fit = timed(whole, records := weibull(10**6), "weibull", sampler="smc")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

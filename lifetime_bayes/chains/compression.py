@@ -80,7 +80,7 @@ def _bins(x: np.ndarray, level: int, breaks: Sequence[float]) -> Iterator[slice]
     low, middle, high = x[[len(x) // 6, len(x) // 2, -1 - len(x) // 6]]
     spread = (high - low) / 2 or (x[-1] - x[0]) or 1.0
     ends = np.arcsinh((x[[0, -1]] - middle) / spread)
-    edges = middle + spread * np.sinh(np.arange(*ends, _WIDTHS[level]))
+    edges = middle + spread * np.sinh(np.arange(ends[0], ends[1], _WIDTHS[level]))
     cuts = [0, len(x), *np.searchsorted(x, [*edges, *breaks])]
     if level:
         # Near a threshold or the end of a support, bins must shrink with their distance from it.

@@ -43,7 +43,7 @@ def compressed[Result](
 
     The last version is the model itself, which is the only one if it has few rows.
     """
-    points = truth = np.empty(0)
+    points, truth = np.empty((0, 0)), np.empty(0)
 
     def error(version: Target) -> float:
         with np.errstate(invalid="ignore"):
