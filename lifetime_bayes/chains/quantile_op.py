@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_fun
 
 from ..numerics.backend import NUMPY, Array, Math, quietly
 from ..numerics.backend_pytensor import PYTENSOR, as_double
+from ..support.settings import without_warnings
 from .parameters import Point
 
 
@@ -67,6 +67,5 @@ def _vectorize(op: LogQuantile, node: Apply, *inputs: Array) -> Apply:
 @numba_funcify.register(LogQuantile)
 def _call_from_numba(op: LogQuantile, node: Apply, **_: Any) -> Any:
     # One call to Python for a whole array costs nothing that a user should be warned of.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Numba will use object mode")
+    with without_warnings(UserWarning):
         return generate_fallback_impl(op, node)

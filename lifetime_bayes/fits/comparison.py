@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,6 +23,7 @@ from ..samplers.sampling import settle
 from ..samplers.smc import SamplingError
 from ..support.errors import FitWarning
 from ..support.progress import progress
+from ..support.settings import without_warnings
 from ..support.summary import Summary
 from ..support.tables import Table
 from . import bayesian
@@ -279,7 +279,7 @@ def compare_estimators(
     fit = bayesian.fit(data, family, priors, sampler=sampler, **options)
     for method in methods:
         try:
-            with warnings.catch_warnings(action="ignore", category=FitWarning):
+            with without_warnings(FitWarning):
                 result = fit_classical(fit.data, fit.family, method, fixed=fit._target.fixed)
             rows[method] = {
                 **result.params,

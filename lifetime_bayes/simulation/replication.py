@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..answers.estimation import has_figure, thinness
 from ..answers.replicates import with_modes
@@ -21,6 +19,8 @@ from ..numerics.backend import NUMPY, quietly
 from ..numerics.draws import arviz_stats
 from ..numerics.streams import as_seed
 from ..samplers.smc import SamplingError
+from ..support.settings import without_warnings
+from ..support.threads import one_blas_thread
 from .plan import Plan
 
 type Task = tuple[int, int]
@@ -106,5 +106,5 @@ def _replicate(plan: Plan, task: Task) -> dict[str, Any]:
 def run_batch(plan: Plan, tasks: Sequence[Task]) -> list[dict[str, Any]]:
     """Run some replications, and return each as JSON values that hold no draws."""
     # One thread, so that sums are taken in the same order in every kind of worker.
-    with threadpool_limits(1), quietly(), warnings.catch_warnings(action="ignore"):
+    with one_blas_thread(), quietly(), without_warnings():
         return [_replicate(plan, task) for task in tasks]
