@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable
 from typing import Any
 
+import pytensor
 import pytensor.tensor as pt
 from pytensor.tensor.elemwise import Elemwise
 
+from ..support.settings import shared
 from .backend import Array, Math, Primitive
 
 
@@ -57,6 +60,28 @@ def as_double(x: Array) -> Array:
     if isinstance(x, int | float):
         return pt.constant(x, dtype="float64")
     return pt.as_tensor_variable(x).astype("float64")
+
+
+def require_cache() -> None:
+    """Say what to do if PyTensor cannot store compiled code. Importing PyMC would fail on that."""
+    folder = pytensor.config.base_compiledir
+    try:
+        (folder / "numba").mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder / "numba").close()
+    except OSError as error:
+        raise OSError(
+            f"PyTensor cannot keep its compiled code in {folder} ({error.strerror}). Before "
+            "starting Python, set the environment variable PYTENSOR_FLAGS to "
+            "base_compiledir=FOLDER, with a folder that you can write to; or use sampler='smc', "
+            "which compiles nothing."
+        ) from None
+
+
+@shared
+def in_doubles() -> Any:
+    """Have PyTensor and PyMC work in double precision within a block, whatever ``floatX`` is."""
+    require_cache()
+    return pytensor.config.change_flags(floatX="float64", warn_float64="ignore")
 
 
 PYTENSOR = GraphMath()

@@ -96,6 +96,8 @@ class Shortcut:
 
     options: ClassVar = {"return_raw_trace": True}
     folds = True
+    stateless = True
+    """Each run has its own data and starts, so threads may share it."""
 
     def __init__(self, model: Any) -> None:
         evaluate = _compile_density(model)

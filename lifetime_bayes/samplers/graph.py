@@ -6,8 +6,10 @@ One compiled model therefore serves all data sets and hyperparameters of the sam
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import wraps
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,8 @@ from .coordinates import Coordinates, place, straightened
 
 VARIABLE = "coordinates"
 _KEPT_MODELS = 32
+_COMPILING = RLock()
+"""PyTensor changes its global settings while it compiles, so threads take turns."""
 
 
 def structure(target: Target) -> Hashable:
@@ -82,18 +86,35 @@ def sampling_model(coordinates: Coordinates) -> Any:
     return model
 
 
-def once_per_structure(compile_model: Callable[[Any], Any]) -> Callable[[Coordinates], Any]:
-    """Remember what a function makes of the `sampling_model` of each recent `structure`."""
-    compiled: OrderedDict[Hashable, Any] = OrderedDict()
+def once_per_structure(
+    compile_model: Callable[[Any], Any],
+) -> Callable[[Coordinates], AbstractContextManager[Any]]:
+    """Remember what a function makes of the `sampling_model` of each recent `structure`.
+
+    It is lent for a ``with`` block, to one thread at a time unless it is ``stateless``.
+    """
+    kept: OrderedDict[Hashable, tuple[Any, AbstractContextManager[Any]]] = OrderedDict()
 
     @wraps(compile_model)
-    def lookup(coordinates: Coordinates) -> Any:
+    @contextmanager
+    def lend(coordinates: Coordinates) -> Iterator[Any]:
         key = structure(coordinates.target)
-        if key not in compiled:
-            compiled[key] = compile_model(sampling_model(coordinates))
-            if len(compiled) > _KEPT_MODELS:
-                compiled.popitem(last=False)
-        compiled.move_to_end(key)
-        return compiled[key]
+        with ExitStack() as stack:
+            with _COMPILING:
+                from ..numerics.backend_pytensor import in_doubles
 
-    return lookup
+                stack.enter_context(in_doubles())
+                if key not in kept:
+                    made = compile_model(sampling_model(coordinates))
+                    kept[key] = (
+                        made,
+                        nullcontext() if getattr(made, "stateless", False) else RLock(),
+                    )
+                    if len(kept) > _KEPT_MODELS:
+                        kept.popitem(last=False)
+                kept.move_to_end(key)
+                compiled, turn = kept[key]
+            with turn:
+                yield compiled
+
+    return lend

@@ -33,22 +33,22 @@ def sample(
     report: Report,
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Run chains from columns of `starts`; return (coordinate, chain, draw) and statistics."""
-    model, step = _compile(coordinates)
-    for name, value in graph.model_data(coordinates).items():
-        model[name].set_value(value)
     y, accepted = np.empty((len(starts), chains, draws)), np.empty((chains, draws))
-    for chain, stream in enumerate(rng.spawn(chains)):
-        point = {graph.VARIABLE: starts[:, stream.integers(starts.shape[1])].copy()}
-        step.rng, step.tune = stream, True
-        step.reset_tuning()
-        step.enum_dims.sort()
-        with np.errstate(all="ignore"):
-            for i in range(-tune, draws):
-                step.tune = i < 0
-                point, (statistics,) = step.step(point)
-                if i >= 0:
-                    y[:, chain, i] = point[graph.VARIABLE]
-                    accepted[chain, i] = statistics["accepted"]
-                if i % 200 == 0:
-                    report((chain + (tune + i) / (tune + draws)) / chains)
+    with _compile(coordinates) as (model, step):
+        for name, value in graph.model_data(coordinates).items():
+            model[name].set_value(value)
+        for chain, stream in enumerate(rng.spawn(chains)):
+            point = {graph.VARIABLE: starts[:, stream.integers(starts.shape[1])].copy()}
+            step.rng, step.tune = stream, True
+            step.reset_tuning()
+            step.enum_dims.sort()
+            with np.errstate(all="ignore"):
+                for i in range(-tune, draws):
+                    step.tune = i < 0
+                    point, (statistics,) = step.step(point)
+                    if i >= 0:
+                        y[:, chain, i] = point[graph.VARIABLE]
+                        accepted[chain, i] = statistics["accepted"]
+                    if i % 200 == 0:
+                        report((chain + (tune + i) / (tune + draws)) / chains)
     return y, {"accepted": accepted}

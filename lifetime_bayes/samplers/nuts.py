@@ -74,40 +74,44 @@ def sample(
     report: Report,
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Run chains from columns of `starts`; return (coordinate, chain, draw) and statistics."""
-    import nutpie
 
     def progress(states: list) -> None:
         report(sum(state.finished_draws for state in states) / (chains * (tune + draws)))
 
-    compiled, data = _compile(coordinates), graph.model_data(coordinates)
-    target, options = coordinates.target, dict(compiled.options)
-    if folds := compiled.folds and smc.suits(target) and not target.plain:
-        from . import branches  # which loads Numba
+    target, data = coordinates.target, graph.model_data(coordinates)
+    with _compile(coordinates) as compiled:
+        import nutpie
 
-        data["branches"], starts = branches.fit(starts, coordinates.log_density, target.hidden, rng)
-        options["maxdepth"] = _FOLDED_DEPTH
-        if target.hidden:
-            # With the slope limited no step is exact, and tuning would shrink it to nothing.
-            options["step_size_adapt_method"] = str(0.5 * (1 - target_accept) ** 0.25)
-            options["step_size_jitter"] = 0.9  # so that some steps suit a spike
-    # nutpie's blocking call would answer Ctrl-C by returning a shorter run as if it were whole.
-    running = nutpie.sample(
-        compiled.with_data(data, starts),
-        draws=draws,
-        tune=tune,
-        chains=chains,
-        seed=int(rng.integers(1, 2**62)),
-        target_accept=target_accept,
-        progress_bar=False,
-        progress_callback=progress,
-        blocking=False,
-        **options,
-    )
-    try:
-        y, *statistics = compiled.read(running.wait(), tune, _STATISTICS)
-    except BaseException:
-        running.cancel()
-        raise
+        options = dict(compiled.options)
+        if folds := compiled.folds and smc.suits(target) and not target.plain:
+            from . import branches  # which loads Numba
+
+            data["branches"], starts = branches.fit(
+                starts, coordinates.log_density, target.hidden, rng
+            )
+            options["maxdepth"] = _FOLDED_DEPTH
+            if target.hidden:
+                # With the slope limited no step is exact, and tuning would shrink it to nothing.
+                options["step_size_adapt_method"] = str(0.5 * (1 - target_accept) ** 0.25)
+                options["step_size_jitter"] = 0.9  # so that some steps suit a spike
+        # nutpie's blocking call would answer Ctrl-C by returning a shorter run as if it were whole.
+        running = nutpie.sample(
+            compiled.with_data(data, starts),
+            draws=draws,
+            tune=tune,
+            chains=chains,
+            seed=int(rng.integers(1, 2**62)),
+            target_accept=target_accept,
+            progress_bar=False,
+            progress_callback=progress,
+            blocking=False,
+            **options,
+        )
+        try:
+            y, *statistics = compiled.read(running.wait(), tune, _STATISTICS)
+        except BaseException:
+            running.cancel()
+            raise
     y = np.moveaxis(y.reshape(chains, draws, -1), -1, 0)
     if folds:
         y = branches.choose(data["branches"], y, coordinates.log_density, rng)
