@@ -95,6 +95,13 @@ class _Ledger:
         return xr.Dataset(variables, coords, {**attrs, "prob": plan.prob, "error": self.error[1]})
 
 
+def _plain(value: Any) -> Any:
+    """Turn NumPy's scalars into Python's, which JSON holds and which do not overflow."""
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+
+
 def simulation_study(
     distribution: Distribution,
     n: int | Sequence[int],
@@ -156,6 +163,9 @@ def simulation_study(
     -------
     Study
     """
+    replications, workers, priors, prob, seed, options = map(
+        _plain, (replications, workers, priors, prob, seed, options)
+    )
     for name, count in {
         "replications": replications,
         "workers": 1 if workers is None else workers,

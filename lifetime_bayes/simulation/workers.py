@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from itertools import islice
 from typing import Any
@@ -13,6 +14,8 @@ from .replication import Task, run_batch
 type Results = Iterator[list[dict[str, Any]]]
 
 _LARGEST_BATCH = 8
+_ATTEMPTS = 3
+"""How often in a row the workers may die with nothing finished."""
 
 
 def _batches(tasks: Sequence[Task], workers: int) -> Iterator[Sequence[Task]]:
@@ -25,17 +28,35 @@ def _batches(tasks: Sequence[Task], workers: int) -> Iterator[Sequence[Task]]:
 
 
 def run_locally(plan: Plan, tasks: Sequence[Task], workers: int | None) -> Results:
-    """Yield results as they finish; `workers` is by default the number of usable cores."""
+    """Yield results as they finish, and run a lost worker's batches again.
+
+    `workers` is by default the number of usable cores.
+    """
     import joblib
 
     workers = min(workers or joblib.cpu_count(), max(len(tasks), 1))
     if workers == 1:
         yield from (run_batch(plan, [task]) for task in tasks)
         return
-    parallel = joblib.Parallel(
-        workers, backend="loky", return_as="generator_unordered", batch_size=1
-    )
-    yield from parallel(joblib.delayed(run_batch)(plan, x) for x in _batches(tasks, workers))
+    left, deaths = dict.fromkeys(tasks), 0
+    while left:
+        parallel = joblib.Parallel(
+            workers, backend="loky", return_as="generator_unordered", batch_size=1
+        )
+        batches = _batches(list(left), workers)
+        try:
+            for results in parallel(joblib.delayed(run_batch)(plan, x) for x in batches):
+                for result in results:
+                    del left[tuple(result["task"])]
+                deaths = 0
+                yield results
+        except BrokenProcessPool as error:
+            if (deaths := deaths + 1) == _ATTEMPTS:
+                raise ChildProcessError(
+                    f"The study's workers died {_ATTEMPTS} times in a row, perhaps for lack of "
+                    "memory. Use fewer workers, or workers=1 to run in this process, and give "
+                    "checkpoint= to keep what is finished."
+                ) from error
 
 
 def run_on_cluster(plan: Plan, tasks: Sequence[Task], client: Any) -> Results:
