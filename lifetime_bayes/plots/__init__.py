@@ -7,6 +7,7 @@ them or a figure to fill, and returns the array. Without either, a new figure is
 from .convergence import autocorrelation, pairs, rank, running_mean, trace
 from .curves import cdf, cumhazard, density, hazard, shapes, survival
 from .fit_quality import comparison, pp, predictive_check, probability_paper, profile, qq
+from .fonts import with_fonts as _with_fonts
 from .incidence import incidence
 from .parameters import asymmetry, posterior
 from .raw_data import overview, ttt
@@ -37,3 +38,5 @@ __all__ = [
     "trace",
     "ttt",
 ]
+
+globals().update({name: _with_fonts(globals()[name]) for name in __all__})

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..data import LifetimeData
+from .fonts import drawable
 
 type Axes = Any
 
@@ -41,7 +42,7 @@ def explain_band(ax: Axes, prob: float) -> None:
 
 def text(label: Any) -> str:
     """Keep Matplotlib from reading a user's label as mathematics, or hiding it."""
-    escaped = str(label).replace("$", r"\$")
+    escaped = drawable(str(label)).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 

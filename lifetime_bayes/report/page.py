@@ -140,4 +140,4 @@ def write(path: PathLike, summary: Summary, verdict: str, sections: dict[str, st
         f"<footer>Made with lifetime_bayes {__version__}.</footer></body></html>\n"
     )
     with write_atomically(path) as temporary:
-        temporary.write_text(page, encoding="utf-8")
+        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")

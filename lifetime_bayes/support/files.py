@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 type PathLike = str | os.PathLike[str]
+
+_FORMULA = re.compile(
+    r'(?:^|(?<=[\n\t;]))(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])|^(?=\s+[=+\-@]|[\t\n])'
+)
+"""Where a formula could start: also after a line break, tab or semicolon, at which some split."""
 
 
 @contextmanager
@@ -37,11 +43,10 @@ def write_atomically(path: PathLike) -> Iterator[Path]:
 
 def _as_text(value: Any) -> Any:
     """Mark text that a spreadsheet would take for a formula."""
-    if isinstance(value, str) and (
-        value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r")
-    ):
-        return f"'{value}"
-    return value
+    if not isinstance(value, str):
+        return value
+    # Of the line breaks, only this one makes every version of Python quote the cell.
+    return _FORMULA.sub("'", re.sub(r"\r\n?|[\v\f\x1c-\x1e\x85\u2028\u2029]", "\n", value))
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:

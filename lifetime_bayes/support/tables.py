@@ -137,4 +137,5 @@ class Table(pd.DataFrame):
         return self.text() if self._is_plain else super().__repr__()
 
     def _repr_html_(self) -> str | None:
-        return as_text(self.html()) if self._is_plain else super()._repr_html_()
+        html = self.html() if self._is_plain else super()._repr_html_()
+        return html and as_text(html)

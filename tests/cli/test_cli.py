@@ -1,5 +1,6 @@
 """The command line."""
 
+import io
 import json
 import signal
 import subprocess
@@ -245,3 +246,12 @@ def test_b10_life_in_use(run, quick_fit):
     ):
         status, _, err = run(*model, *mistake)
         assert (status, err.count("\n")) == (2, 1)
+
+
+def test_a_console_that_lacks_a_labels_letters(tmp_path, monkeypatch):
+    path, console = tmp_path / "sites.csv", io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    rows = (f"{t},{site}\n" for t in (12, 19, 33, 41, 27) for site in ("Bern", "Łódź"))
+    path.write_text("time,site\n" + "".join(rows), encoding="utf-8")
+    monkeypatch.setattr(sys, "stdout", console)
+    assert main(["fit", str(path), "--family", "exponential", "--formula", "site", *QUICK]) == 0
+    assert r"\u0141ód\u017a" in console.buffer.getvalue().decode("cp1252")
