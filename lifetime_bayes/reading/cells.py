@@ -13,6 +13,7 @@ from ..data.checks import DataError
 
 MAX_BYTES = 250_000_000
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 100_000
 MAX_CELLS = 30_000_000
 TOP = 100
 """The column names are sought in this many rows."""
@@ -33,7 +34,7 @@ class Uncalculated(str):
 
 
 def check_size(found: int, limit: int, what: str) -> None:
-    """Refuse a table with more than `limit` bytes, rows or cells."""
+    """Refuse a table with more than `limit` bytes, rows, columns or cells."""
     if found > limit:
         raise DataError(
             f"The table is beyond the limit of {limit:,} {what}. Remove unused columns, merge "

@@ -17,6 +17,7 @@ from .encodings import decode
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no text holds
+_PIECE = 1_000_000
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -101,6 +102,22 @@ def _separator(text: str, wanted: Collection[str], decimal: str | None) -> str:
     return max(scores, key=scores.__getitem__)
 
 
+def _check_cells(text: str, delimiter: str) -> None:
+    """Refuse too many cells, or more on one line than a list may hold, before any is stored."""
+
+    def count(piece: str) -> int:
+        return len(piece.split()) if delimiter == " " else piece.count(delimiter)
+
+    cells = unbroken = 0
+    for start in range(0, len(text), _PIECE):
+        found = count(piece := text[start : start + _PIECE])
+        if delimiter == " " and start and not any(map(str.isspace, text[start - 1 : start + 1])):
+            found -= 1  # a cell that began in the last piece
+        cells, unbroken = cells + found, 0 if "\n" in piece or "\r" in piece else unbroken + found
+        check_size(cells, MAX_CELLS, "cells")
+        check_size(unbroken, MAX_ROWS, "cells on a line")
+
+
 def read_text(
     content: bytes,
     wanted: Collection[str],
@@ -110,12 +127,11 @@ def read_text(
 ) -> Grid:
     """Return the rows of a CSV or TSV file, or of a list of numbers."""
     text, notes = decode(content, encoding)
-    check_size(max(text.count("\n"), text.count("\r")) - TOP, MAX_ROWS, "rows")
+    check_size(text.count("\n") + text.count("\r") - text.count("\r\n") - TOP, MAX_ROWS, "rows")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's own hint
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = delimiter or _separator(text[:1_000_000], wanted, decimal)
-    if delimiter != " ":
-        check_size(text.count(delimiter), MAX_CELLS, "cells")
+    _check_cells(text, delimiter)
     if delimiter not in (",", _ONE_COLUMN):
         notes.append(f"Values are separated by {_SEPARATORS.get(delimiter, repr(delimiter))}.")
     grid = Grid([], [], notes, None if delimiter == _ONE_COLUMN else delimiter)

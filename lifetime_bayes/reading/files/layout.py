@@ -9,6 +9,8 @@ from ...data.checks import DataError, quote
 from .. import headers
 from ..cells import (
     MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
     TOP,
     Cells,
     Column,
@@ -131,6 +133,7 @@ def _with_units(names: Sequence[Any], row: Sequence[Any]) -> list[Any] | None:
 
 def _columns(names: Sequence[Any], rows: Rows) -> dict[Hashable, Column]:
     width = max(len(names), max(map(len, rows), default=0))
+    check_size(width, MAX_COLUMNS, "columns")
     check_size(width * len(rows), MAX_CELLS, "cells")
     columns: dict[Hashable, Column] = {}
     for index in range(width):
@@ -171,6 +174,7 @@ def find_table(grid: Grid, wanted: Collection[str]) -> Cells:
     above = grid.lines[start - 1] if start else 0
     grid.notes += note_empty([n for n in grid.empty if above < n < lines[-1]], grid.place)
     if header is None and grid.delimiter and not wanted and _is_list(rows):
+        check_size(sum(len(row) - row.count("") for row in rows), MAX_ROWS, "rows")
         lines = [line for line, row in zip(lines, rows, strict=True) for _ in filled(row)]
         rows = [[cell] for row in rows for cell in filled(row)]
         grid.notes.append("The file is a list of times, several to a line.")
