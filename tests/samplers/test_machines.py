@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import numpy as np
 import pytensor
@@ -30,13 +31,28 @@ def draws(times, path):
     return lb.fit(times, "exponential", sampler=sampler, **options)._positions
 
 
+def draws_in_threads(monkeypatch, path):
+    """Fit every sample, with all the chains starting at once."""
+    module, ready = metropolis if path == "metropolis" else nuts, Barrier(len(SAMPLES))
+    real = module.sample
+
+    def sample(*arguments, **options):
+        ready.wait(60)
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(module, "sample", sample)
+    with ThreadPoolExecutor(len(SAMPLES)) as pool:
+        return list(pool.map(draws, SAMPLES, [path] * len(SAMPLES)))
+
+
 @pytest.mark.parametrize("path", PATHS)
-def test_fits_in_threads_are_as_when_run_alone(monkeypatch, path):
+@pytest.mark.parametrize("compiled", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
+def test_fits_in_threads_are_as_when_run_alone(monkeypatch, path, compiled):
     compile_anew(monkeypatch, path)
-    with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(draws, SAMPLES, [path] * 4))
-    for times, found in zip(SAMPLES, together, strict=True):
-        assert np.array_equal(found, draws(times, path))
+    alone = [draws(times, path) for times in SAMPLES]
+    if not compiled:
+        compile_anew(monkeypatch, path)
+    assert np.array_equal(draws_in_threads(monkeypatch, path), alone)
 
 
 @pytest.mark.parametrize("path", PATHS)
