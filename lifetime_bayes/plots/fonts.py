@@ -6,12 +6,15 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache, wraps
 from typing import Any
 
 import numpy as np
 
 _SPELLED = re.compile(r"<U\+[0-9A-F]{4,6}>")
+_spelled: ContextVar[list[str]] = ContextVar("spelled")
+"""The plots so far that had to spell out a letter."""
 
 
 @cache
@@ -66,9 +69,34 @@ def drawable(text: str) -> str:
     return text
 
 
+def one_font_warning[**P, Result](draw: Callable[P, Result]) -> Callable[P, Result]:
+    """Have a function warn once of missing letters, however many plots it makes."""
+
+    @wraps(draw)
+    def warning(*arguments: P.args, **options: P.kwargs) -> Result:
+        if _spelled.get(None) is not None:
+            return draw(*arguments, **options)
+        plots: list[str] = []
+        token = _spelled.set(plots)
+        try:
+            result = draw(*arguments, **options)
+        finally:
+            _spelled.reset(token)
+        if plots:
+            warnings.warn(
+                "No installed font has some letters of the labels, so they are shown as codes such "
+                "as <U+6642>. Install a font that has them, such as Noto Sans, and restart Python.",
+                stacklevel=2,
+            )
+        return result
+
+    return warning
+
+
 def with_fonts[**P, Axes](plot: Callable[P, Axes]) -> Callable[P, Axes]:
     """Have a plot give its labels the fonts that they need, and warn once if there are none."""
 
+    @one_font_warning
     @wraps(plot)
     def drawn(*arguments: P.args, **options: P.kwargs) -> Axes:
         from matplotlib.text import Text
@@ -82,11 +110,7 @@ def with_fonts[**P, Axes](plot: Callable[P, Axes]) -> Callable[P, Axes]:
                 lenders = filter(None, map(_lender, lacking))
                 label.set_fontfamily(list(dict.fromkeys([*label.get_fontfamily(), *lenders])))
         if any(_SPELLED.search(label.get_text()) for label in labels):
-            warnings.warn(
-                "No installed font has some letters of the labels, so they are shown as codes such "
-                "as <U+6642>. Install a font that has them, such as Noto Sans, and restart Python.",
-                stacklevel=2,
-            )
+            _spelled.get().append(plot.__name__)
         return axes
 
     drawn.__module__ = __package__  # where pickle finds it

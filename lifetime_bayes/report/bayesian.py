@@ -10,6 +10,7 @@ from ..answers.estimation import estimates
 from ..answers.losses import SELF, Losses
 from ..bayes.posterior import Posterior
 from ..plots import posterior, predictive_check, trace
+from ..plots.fonts import one_font_warning
 from ..support.files import PathLike
 from . import page
 
@@ -39,6 +40,7 @@ def _verdict(fit: Posterior) -> str:
     return cautions + verdict if checks.ok else verdict + cautions
 
 
+@one_font_warning
 def write_report(fit: Posterior, path: PathLike, losses: Losses, prob: float, at: Any) -> None:
     """Write the page of `Fit.report`."""
     page.check_name(path)

@@ -9,6 +9,7 @@ import pandas as pd
 from ..answers.labels import condition_labels
 from ..classical.estimate import Estimate
 from ..model.design import as_conditions
+from ..plots.fonts import one_font_warning
 from ..support.files import PathLike
 from . import page
 
@@ -37,6 +38,7 @@ def _verdict(fit: Estimate) -> str:
     return page.notice("good", "A best fit was found. Judge the family itself by the plots.", [])
 
 
+@one_font_warning
 def write_classical_report(fit: Estimate, path: PathLike, prob: float, at: Any) -> None:
     """Write the page of `ClassicalFit.report`."""
     page.check_name(path)

@@ -33,6 +33,14 @@ def test_letters_that_no_font_has_give_one_warning():
     assert "Install a font" in said
 
 
+def test_a_report_warns_once_for_all_its_plots(tmp_path, quick_fit):
+    data = lb.LifetimeData([3, 5, 9, 12], unit=NOWHERE)
+    for fit in (lb.fit_classical(data, "exponential"), quick_fit(data, "exponential")):
+        with pytest.warns(UserWarning, match="Install a font") as caught:
+            fit.report(tmp_path / "report.html")
+        assert len(caught) == 1
+
+
 @pytest.mark.parametrize("unit", ["hours", "часы"])
 def test_other_labels_keep_their_font(unit):
     label, said = draw(unit)
