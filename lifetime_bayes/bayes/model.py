@@ -272,12 +272,15 @@ def build_model(
         10,000 units and some share a record, it has a value for each distinct row instead of
         each unit. The ``idata`` of `fit` with the same arguments holds draws of this model.
     """
-    import pymc as pm
+    from ..numerics.backend_pytensor import in_doubles
 
     target = make_target(data, family, priors, formula, effect, group, baseline, ancillary)
-    with pm.Model(model=None) as model:
-        point = add_parameters(target)
-        _add_records(target, point)
-        if target.restrictions:
-            _restrict(target, point)
+    with in_doubles():
+        import pymc as pm
+
+        with pm.Model(model=None) as model:
+            point = add_parameters(target)
+            _add_records(target, point)
+            if target.restrictions:
+                _restrict(target, point)
     return model
