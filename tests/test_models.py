@@ -37,7 +37,11 @@ def test_model_has_the_parameters_and_likelihood_of_its_family(paper, build):
     assert sorted(x.name for x in model.free_RVs) == sorted(family.parameters)
 
     inputs = [model[name] for name in point]
-    loglik = pytensor.function(inputs, sum(model.potentials), mode="FAST_COMPILE")
+    loglik = pytensor.function(
+        inputs,
+        sum(x for name, x in model.named_vars.items() if name.startswith("loglik_")),
+        mode="FAST_COMPILE",
+    )
     expected = family.freeze(**point).loglik(DATA)
     assert np.isfinite(expected)
     assert loglik(*point.values()) == pytest.approx(expected, rel=1e-10)

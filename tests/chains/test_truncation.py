@@ -39,7 +39,7 @@ def test_likelihood_in_the_middle_and_the_tails(lower, upper, entry, cutoff):
     data = lb.LifetimeData.interval([lower], [upper], [entry], [3], cutoff=cutoff)
     model = lb.build_model(data, "weibull")
     point = {name: np.log(2.0 if name.startswith("k") else 1.0) for name in model.initial_point()}
-    graph = model.compile_fn(model.potentiallogp, inputs=model.value_vars, mode="FAST_COMPILE")
+    graph = model.compile_fn(model.datalogp, inputs=model.value_vars, mode="FAST_COMPILE")
     assert graph(point) == pytest.approx(expected, rel=1e-9)
     assert lb.Weibull.freeze(2, 1).loglik(data) == pytest.approx(expected, rel=1e-9)
 

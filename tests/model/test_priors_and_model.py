@@ -27,7 +27,7 @@ PHI_PRIORS = [
 def log_densities(model, **values):
     """Return the model's log prior and log-likelihood at natural parameter values."""
     plain = pm.model.transform.conditioning.remove_value_transforms(model)
-    return plain.compile_fn([plain.varlogp, plain.potentiallogp], **QUICK)(values)
+    return plain.compile_fn([plain.varlogp, plain.datalogp], **QUICK)(values)
 
 
 @pytest.mark.parametrize(("prior", "law"), PHI_PRIORS)

@@ -92,7 +92,7 @@ def test_plain_model_has_the_same_likelihood():
     model = lb.build_model(data, "exponential", priors, formula="inverse_power(volts)", group="lot")
     plain = pm.model.transform.conditioning.remove_value_transforms(model)
     values = {"coef[inverse_power(volts)]": 1.5, "scaled_effect": np.array([1.0, -2.0])}
-    found = plain.compile_fn(plain.potentiallogp, mode="FAST_COMPILE")(values)
+    found = plain.compile_fn(plain.datalogp, mode="FAST_COMPILE")(values)
     x = -np.log(table.volts)
     law = stats.expon(scale=2 * np.exp(1.5 * (x - x.mean()) + [0.4, -0.8, 0.4, -0.8]))
     terms = [law.pdf(2) / law.sf(1), law.cdf(5), law.sf(3), law.cdf(2) - law.cdf(1)]

@@ -84,7 +84,8 @@ def test_chains_are_not_ok_without_a_sound_second_opinion(monkeypatch):
     assert np.isnan(fit.log_evidence)
 
 
-def test_starved_population_is_enlarged(quick_fit):
+def test_starved_population_is_enlarged(quick_fit, monkeypatch):
+    monkeypatch.setattr("lifetime_bayes.samplers.smc._REFITS", 0)  # which would rescue it
     case = reference_cases.load("F")[:3]
     with pytest.warns(lb.FitWarning):
         quick_fit(*case, particles=60, retries=0)
