@@ -238,7 +238,7 @@ class Posterior(Forecasts):
         ----------
         every_row : bool
             Of more than 2,000 distinct rows, the 200 that sway the fit most and a sample of the
-            others are left out, which gives ``elpd_loo`` to about 0.1. True leaves out each.
+            others are left out, so the figures are approximate. True leaves out each.
 
         Returns
         -------
